@@ -1,0 +1,73 @@
+"""Hospital planning with exact models and heuristics that check each other.
+
+The public surface is `__all__` here, in `wardopt.rostering` and in `wardopt.testing`.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from wardopt.comparing import compare
+    from wardopt.comparison import Comparison
+    from wardopt.context import Context
+    from wardopt.decisions import evaluate, read_solution
+    from wardopt.errors import InputError
+    from wardopt.evaluation import Evaluation, Violation
+    from wardopt.ledger import Progress
+    from wardopt.method import Answer, Method, Options
+    from wardopt.outputs import export, plot
+    from wardopt.reading import read
+    from wardopt.result import Result, Solution
+    from wardopt.solving import solve
+
+__all__ = [
+    "Answer",
+    "Comparison",
+    "Context",
+    "Evaluation",
+    "InputError",
+    "Method",
+    "Options",
+    "Progress",
+    "Result",
+    "Solution",
+    "Violation",
+    "compare",
+    "evaluate",
+    "export",
+    "plot",
+    "read",
+    "read_solution",
+    "solve",
+]
+
+# Names load on first use, so that the command line starts at once.
+_HOMES = {
+    "comparing": ["compare"],
+    "comparison": ["Comparison"],
+    "context": ["Context"],
+    "decisions": ["evaluate", "read_solution"],
+    "errors": ["InputError"],
+    "evaluation": ["Evaluation", "Violation"],
+    "ledger": ["Progress"],
+    "method": ["Answer", "Method", "Options"],
+    "outputs": ["export", "plot"],
+    "reading": ["read"],
+    "result": ["Result", "Solution"],
+    "solving": ["solve"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("wardopt")
+    if name in ("rostering", "testing"):
+        return import_module(f"wardopt.{name}")
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"wardopt.{module}"), name)
+    raise AttributeError(f"module 'wardopt' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__", "rostering", "testing"]

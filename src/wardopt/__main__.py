@@ -1,0 +1,3 @@
+from wardopt.cli import main
+
+main()

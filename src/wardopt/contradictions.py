@@ -1,0 +1,107 @@
+"""Holds every result's proofs against every other result's answers."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, permutations
+from typing import Literal
+
+from wardopt.goals import Goals, show, show_all
+from wardopt.result import Result, Solution
+from wardopt.validation import Frozen
+
+Kind = Literal["disputed claim", "beats a bound", "different optima", "answer to infeasible"]
+
+
+class Contradiction(Frozen):
+    kind: Kind
+    methods: tuple[str, ...]
+    """The method whose claim fell, then the one whose answer felled it."""
+    message: str
+
+    def __str__(self) -> str:
+        return self.message
+
+
+def find_contradictions(runs: Sequence[tuple[str, Result]]) -> list[Contradiction]:
+    """One contradiction for each kind and pair of methods, from the first seeds that show it."""
+    found: dict[tuple[str, ...], Contradiction] = {}
+    for label, result in runs:
+        for dispute in result.disputes:
+            message = f"{label} (seed {result.seed}) {dispute}"
+            disputed = Contradiction(kind="disputed claim", methods=(label,), message=message)
+            found.setdefault((disputed.kind, label), disputed)
+    for (claimant, claim), (witness, evidence) in permutations(runs, 2):
+        for kind, claimed, shown in _refutations(claim, evidence):
+            message = (
+                f"{claimant} (seed {claim.seed}) claims {claimed}, "
+                f"but {witness} (seed {evidence.seed}) {shown}"
+            )
+            refuted = Contradiction(kind=kind, methods=(claimant, witness), message=message)
+            found.setdefault((kind, claimant, witness), refuted)
+    return list(found.values())
+
+
+def _refutations(claim: Result, evidence: Result) -> Iterator[tuple[Kind, str, str]]:
+    if not evidence.feasible:
+        return
+    goals = claim.goals
+    if claim.status == "infeasible":
+        found = show_all(evidence.solutions[0].objectives)
+        yield "answer to infeasible", "that nothing is feasible", f"has an answer with {found}"
+    elif not goals.single:
+        yield from _front_refutations(claim, evidence, goals)
+    elif claim.bound is not None and evidence.objective is not None:
+        if not goals.better(evidence.objective, claim.bound):
+            return
+        bound, value = show(claim.bound), show(evidence.objective)
+        if claim.status == evidence.status == "optimal":
+            yield "different optima", f"the optimum {bound}", f"has the optimum {value}"
+        else:
+            noun = "optimum" if claim.status == "optimal" else "bound"
+            yield "beats a bound", f"the {noun} {bound}", f"has a feasible answer of {value}"
+
+
+def _front_refutations(
+    claim: Result, evidence: Result, goals: Goals
+) -> Iterator[tuple[Kind, str, str]]:
+    kind: Kind = (
+        "different optima" if claim.status == evidence.status == "optimal" else "beats a bound"
+    )
+    if claim.status == "optimal":
+        front = _Staircase(claim.solutions, goals)
+        for point in evidence.solutions:
+            if not front.reaches(point):
+                yield kind, "a complete front", f"has a point off it: {show_all(point.objectives)}"
+                return
+    rivals = _Staircase(evidence.solutions, goals)
+    for point in claim.solutions:
+        if point.proven and rivals.dominates(point):
+            yield kind, f"that nothing dominates {show_all(point.objectives)}", "has such a point"
+            return
+
+
+class _Staircase:
+    """Two-objective points, sorted so that a front of many thousands is quick to ask."""
+
+    def __init__(self, points: Sequence[Solution], goals: Goals) -> None:
+        keys = sorted(goals.key(point.objectives) for point in points)
+        self._goals = goals
+        self._firsts = [first for first, _ in keys]
+        self._best_seconds = list(accumulate((second for _, second in keys), min))
+
+    def reaches(self, point: Solution) -> bool:
+        """Whether some point is as good on both objectives, within the tolerance."""
+        first, second = self._goals.key(point.objectives)
+        slack = self._goals.tolerance
+        count = bisect_right(self._firsts, first + slack)
+        return count > 0 and self._best_seconds[count - 1] <= second + slack
+
+    def dominates(self, point: Solution) -> bool:
+        """Whether some point is no worse on one objective, and clearly better on the other."""
+        first, second = self._goals.key(point.objectives)
+        slack = self._goals.tolerance
+        no_worse = bisect_right(self._firsts, first)
+        clearly_better = bisect_left(self._firsts, first - slack)
+        return (no_worse > 0 and self._best_seconds[no_worse - 1] < second - slack) or (
+            clearly_better > 0 and self._best_seconds[clearly_better - 1] <= second
+        )

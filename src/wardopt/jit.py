@@ -1,0 +1,63 @@
+"""numba, with a cache that can't go stale and isn't needed."""
+
+import hashlib
+import inspect
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_log = logging.getLogger("wardopt")
+
+# Without numba's runtime, arrays pass between functions with no reference counting, which
+# would otherwise take most of the time. In return, a kernel can't allocate.
+_FLAGS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+
+
+def inner(function: Function) -> Function:
+    """A step of a kernel, compiled into its callers and callable from them alone."""
+    flags = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(**flags, **_FLAGS)(function))
+
+
+def kernel(function: Function) -> Function:
+    """A function that Python calls. It is cached on disk wherever there is a place for that."""
+    # numba watches only this function's file. Its cache goes by the name, so a name that holds
+    # the digest of the surrounding code also notices changes to the functions it calls.
+    function.__qualname__ += "_" + _digest(Path(inspect.getfile(function)).parent.parent)
+    try:
+        return cast(Function, numba.njit(cache=True, **_FLAGS)(function))
+    except RuntimeError:  # no folder is writable
+        return cast(Function, numba.njit(**_FLAGS)(function))
+
+
+@contextmanager
+def announcing(name: str) -> Iterator[None]:
+    """Say so, once, if the code inside has to compile rather than load from the cache."""
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        said = False
+
+        def on_start(self, _: object) -> None:
+            if not self.said:
+                _log.warning("Compiling %s. This happens once, and is not timed.", name)
+            self.said = True
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield
+
+
+@cache
+def _digest(folder: Path) -> str:
+    sources = [Path(__file__), *sorted(folder.rglob("*.py"))]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]

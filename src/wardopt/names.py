@@ -1,0 +1,26 @@
+"""Names that users give to nurses, shifts, departments and rules."""
+
+import unicodedata
+from collections.abc import Sequence
+from typing import Annotated
+
+from pydantic import AfterValidator
+
+
+def _printable(name: str) -> str:
+    if not name or name != name.strip():
+        raise ValueError("a name can't be empty, or begin or end with a space")
+    if not name.isprintable() and any(unicodedata.category(c) in ("Cc", "Cs") for c in name):
+        raise ValueError("a name can't hold control characters")
+    return name
+
+
+Name = Annotated[str, AfterValidator(_printable)]
+
+
+def forms(names: Sequence[str]) -> dict[str, str]:
+    """Each name under its Unicode spellings: macOS writes an accent apart from its letter."""
+    accented = [name for name in names if not name.isascii()]
+    composed = {unicodedata.normalize("NFC", name): name for name in accented}
+    decomposed = {unicodedata.normalize("NFD", name): name for name in accented}
+    return composed | decomposed | {name: name for name in names}

@@ -1,0 +1,126 @@
+"""What the framework needs to know about a planning problem. Nothing else is specific to one."""
+
+import hashlib
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib.metadata import entry_points
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+
+from wardopt.errors import LocatedError, unknown
+from wardopt.evaluation import Evaluation
+from wardopt.goals import Goals
+from wardopt.source import Source
+from wardopt.stored import Document
+from wardopt.validation import Frozen
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+    from rich.console import RenderableType
+
+    from wardopt.result import Result
+
+Decision = dict[str, Any]
+"""A plan as plain JSON data, in the form that its problem states."""
+
+
+class Instance(Document):
+    """One case of a problem: frozen, validated and the same for every method."""
+
+    schema_version: Literal[1] = 1
+    problem: str
+    name: str = "instance"
+
+    @property
+    def digest(self) -> str:
+        """SHA-256 of the content, whatever the name and the file it came from."""
+        text = json.dumps(self._content(), sort_keys=True, separators=(",", ":"))
+        return hashlib.sha256(text.encode()).hexdigest()
+
+    def to_dict(self) -> dict[str, Any]:
+        # Defaults are left out, so that a field added later changes no digest.
+        head = {"schema_version": self.schema_version, "problem": self.problem}
+        return head | self.model_dump(mode="json", exclude_defaults=True)
+
+    def _content(self) -> dict[str, Any]:
+        labels = ("name", "schema_version")
+        return {key: value for key, value in self.to_dict().items() if key not in labels}
+
+
+InstanceType = TypeVar("InstanceType", bound=Instance)
+
+
+@dataclass(frozen=True)
+class Format:
+    """A kind of instance file."""
+
+    name: str
+    recognises: Callable[[Source], bool]
+    read: Callable[[Source, Any], Instance]
+    parameters: type[Frozen] = Frozen
+
+
+class Problem(ABC, Generic[InstanceType]):
+    name: str
+    goals: Goals
+    instance_type: type[InstanceType]
+    default_method: str
+    formats: tuple[Format, ...] = ()
+
+    @abstractmethod
+    def decision(self, instance: InstanceType, raw: Any) -> Decision:
+        """A fresh copy of `raw` in the standard form, or a `LocatedError`."""
+
+    @abstractmethod
+    def evaluate(self, instance: InstanceType, decision: Decision) -> Evaluation:
+        """Score a decision in the standard form. This is the problem's specification."""
+
+    @abstractmethod
+    def describe(self, instance: InstanceType) -> str:
+        """The instance's size, in a few words."""
+
+    @abstractmethod
+    def examples(self) -> list[InstanceType]:
+        """Small, easily satisfied instances for the conformance test."""
+
+    @abstractmethod
+    def read_table(self, instance: InstanceType, source: Source) -> Decision:
+        """The decision in a CSV file."""
+
+    @abstractmethod
+    def table(self, result: "Result") -> list[list[Any]]:
+        """The rows of the result's CSV file, the header first."""
+
+    @abstractmethod
+    def render(self, instance: InstanceType, result: "Result", width: int) -> "RenderableType":
+        """The result's decisions for a terminal."""
+
+    @abstractmethod
+    def draw(self, instance: InstanceType, result: "Result") -> "Figure":
+        """The result's decisions as a picture."""
+
+    def frame(self, result: "Result") -> "pd.DataFrame":
+        import pandas as pd
+
+        header, *rows = self.table(result)
+        return pd.DataFrame(rows, columns=header, dtype=object).set_index(header[0])
+
+
+@cache
+def problems() -> Mapping[str, Problem[Any]]:
+    return {entry.name: entry.load() for entry in entry_points(group="wardopt.problems")}
+
+
+def problem_named(name: object) -> Problem[Any]:
+    if not isinstance(name, str) or name not in problems():
+        raise LocatedError(unknown("problem", name, problems()), ("problem",))
+    return problems()[name]
+
+
+def problem_of(instance: Instance) -> Problem[Any]:
+    if not isinstance(instance, Instance):
+        raise TypeError(f"expected an instance, as from wardopt.read(), not {instance!r:.60}")
+    return problem_named(instance.problem)

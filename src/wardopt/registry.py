@@ -1,0 +1,59 @@
+"""Finds methods and capabilities. Built-in ones are entry points, like anyone's."""
+
+from collections.abc import Callable
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from importlib.util import find_spec
+from typing import Any
+
+from wardopt.callables import method_from
+from wardopt.errors import InputError, UnavailableError, describe_crash
+from wardopt.method import Method
+
+
+@cache
+def _entries(group: str) -> tuple[EntryPoint, ...]:
+    return tuple(entry_points(group=f"wardopt.{group}"))
+
+
+def _entries_for(group: str, problem: str) -> dict[str, list[EntryPoint]]:
+    """An entry point is named `problem.name`, or `name` alone to serve every problem."""
+    found: dict[str, list[EntryPoint]] = {}
+    for entry in _entries(group):
+        scope, _, name = entry.name.rpartition(".")
+        if scope in ("", problem):
+            found.setdefault(name, []).append(entry)
+    return found
+
+
+def method_names(problem: str) -> list[str]:
+    return list(_entries_for("methods", problem))
+
+
+def registered_method(problem: str, name: str) -> Method:
+    entry, *rivals = _entries_for("methods", problem)[name]
+    if rivals:
+        sources = " and ".join(found.value for found in (entry, *rivals))
+        raise UnavailableError(f"the method name {name!r} is taken twice, by {sources}")
+    try:
+        return method_from(entry.load(), name)
+    except Exception as error:
+        raise UnavailableError(f"{name} can't be loaded: {describe_crash(error)}") from None
+
+
+def missing_packages(method: Method) -> str | None:
+    """How to install what the method needs, if something is missing."""
+    missing = [package for module, package in method.requires.items() if not find_spec(module)]
+    if not missing:
+        return None
+    quoted = " ".join(f'"{package}"' for package in missing)
+    return f"its solver is not installed; run: pip install {quoted}"
+
+
+def capability(problem: str, name: str) -> Callable[..., Any]:
+    """Something else that the core needs from a model, such as exporting it."""
+    entries = _entries_for("capabilities", problem).get(name)
+    if not entries:
+        raise InputError(f"no installed package offers {name} for {problem}")
+    function: Callable[..., Any] = entries[0].load()
+    return function

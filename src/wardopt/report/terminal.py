@@ -1,0 +1,115 @@
+"""Tables for the terminal. Every cell is `Text`, so that no name is read as markup."""
+
+import io
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from rich import box
+from rich.console import Console, Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from wardopt.comparison import Comparison
+from wardopt.evaluation import Evaluation, Number, Violation
+from wardopt.goals import show
+from wardopt.report.wording import conclusion, printable
+from wardopt.summary import Summary, percent
+
+_MOST_VIOLATIONS = 15
+
+
+def plain(text: str, style: str = "") -> Text:
+    return Text(printable(text), style)
+
+
+def table(
+    headers: Sequence[str], rows: Iterable[Sequence[str]], right: Sequence[str] = ()
+) -> Table:
+    """`right` names the columns of numbers, which are never wrapped or cut."""
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for header in headers:
+        number = header in right
+        grid.add_column(
+            plain(header), justify="right" if number else "left", no_wrap=number, overflow="fold"
+        )
+    for row in rows:
+        grid.add_row(*map(plain, row))
+    return grid
+
+
+def as_plain_text(content: RenderableType) -> str:
+    Console(file=(page := io.StringIO()), width=100, force_jupyter=False).print(content)
+    return "\n".join(line.rstrip() for line in page.getvalue().splitlines())
+
+
+def comparison_report(comparison: Comparison) -> RenderableType:
+    numbers = ["feasible", "best", "mean", "spread", "time", "bound", "mean gap"]
+    summary = table(["method", *numbers, "best is"], map(_summary_row, comparison.summary), numbers)
+    notes = [plain(f"Left out: {reason}", "yellow") for reason in comparison.skipped.values()]
+    for label, runs in comparison.results.items():
+        seeds_by_message = defaultdict(list)
+        for run in runs:
+            if run.message:
+                seeds_by_message[run.message].append(str(run.seed))
+        for message, seeds in seeds_by_message.items():
+            notes.append(plain(f"{label}, seed {', '.join(seeds)}: {message}", "yellow"))
+    notes += [plain(f"Contradiction: {found}", "bold red") for found in comparison.contradictions]
+    style = "bold red" if comparison.contradictions else "bold"
+    return Group(summary, Text(), *notes, plain(conclusion(comparison), style))
+
+
+def _summary_row(row: Summary) -> list[str]:
+    gap = "-"
+    if row.mean_gap is not None:
+        exact = row.gap_is_exact or row.mean_gap == 0
+        gap = ("" if exact else "<=") + percent(row.mean_gap, exact)
+    decimals = 1 if isinstance(row.best, int) else 6
+    return [
+        row.method,
+        f"{row.feasible}/{row.runs}",
+        _number(row.best),
+        _number(row.mean, decimals),
+        _number(row.spread, decimals),
+        f"{row.seconds:.1f} s",
+        _number(row.bound),
+        gap,
+        row.verdict,
+    ]
+
+
+def _number(value: Number | None, decimals: int | None = None) -> str:
+    if value is None:
+        return "-"
+    return show(value) if decimals is None else f"{value:.{decimals}f}"
+
+
+def rule_table(evaluation: Evaluation) -> RenderableType:
+    """The violations summed by rule, the hard ones first."""
+    groups: dict[tuple[bool, str], list[Violation]] = defaultdict(list)
+    for found in sorted(evaluation.violations, key=lambda found: not found.hard):
+        groups[found.hard, found.rule].append(found)
+    rows = [
+        [rule, str(len(group)), "hard" if hard else show(sum(found.penalty for found in group))]
+        for (hard, rule), group in groups.items()
+    ]
+    numbers = ["violations", "penalty"]
+    return table(["rule", *numbers], rows, numbers) if rows else Text("Every rule is met.")
+
+
+def violation_table(violations: Sequence[Violation], everything: bool) -> RenderableType:
+    """The hard violations first, then the dearest."""
+    ranked = sorted(violations, key=lambda found: (not found.hard, -found.penalty))
+    shown = ranked if everything else ranked[:_MOST_VIOLATIONS]
+    rows = [
+        [
+            found.rule,
+            ", ".join(f"{key} {value}" for key, value in found.where.items()),
+            found.detail,
+            "hard" if found.hard else show(found.penalty),
+        ]
+        for found in shown
+    ]
+    listing = table(["rule", "where", "what", "penalty"], rows, ["penalty"])
+    if hidden := len(ranked) - len(shown):
+        return Group(listing, Text(f"... and {hidden} more; check --all lists them.", "dim"))
+    return listing

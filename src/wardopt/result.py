@@ -1,0 +1,136 @@
+"""The one result schema, for every problem and method."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from pydantic import Field
+
+from wardopt.errors import InputError
+from wardopt.evaluation import Number
+from wardopt.goals import Goals
+from wardopt.problem import Decision, problem_named
+from wardopt.source import PathArgument
+from wardopt.stored import Document
+from wardopt.validation import Frozen
+from wardopt.writing import write_csv
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown", "error"]
+
+GIVEN = "given solution"
+"""The back end of an answer that was handed in, not computed."""
+
+
+class InstanceInfo(Frozen):
+    name: str
+    digest: str = Field(description="SHA-256 of the content, not of the file's bytes.")
+
+
+class MethodInfo(Frozen):
+    name: str
+    options: dict[str, Any] = Field(default={}, description="Every option, defaults included.")
+    backend: str | None = None
+    preset: str | None = Field(default=None, description="The preset that was asked for, if any.")
+
+
+class Limits(Frozen):
+    time_limit: float | None = Field(default=None, gt=0, description="Seconds.")
+    iterations: int | None = Field(default=None, gt=0, description="In the method's unit of work.")
+    threads: int | None = Field(default=None, gt=0, le=1024)
+
+
+class Solution(Frozen):
+    """A decision with the evaluator's scores."""
+
+    objectives: dict[str, Number]
+    feasible: bool
+    proven: bool = Field(default=False, description="Proven optimal, or proven nondominated.")
+    decision: Decision
+    breakdown: dict[str, Any] = {}
+
+
+class TracePoint(Frozen):
+    """The best evaluated objective and the best bound at a moment of the run."""
+
+    seconds: float
+    objective: Number | None
+    bound: Number | None
+
+
+class Result(Document):
+    """What one run of one method found and proved."""
+
+    schema_version: Literal[1] = 1
+    problem: str
+    instance: InstanceInfo
+    method: MethodInfo
+    seed: int
+    limits: Limits
+    senses: dict[str, Literal["min", "max"]]
+    tolerance: float = Field(description="Two objective values this close are equal.")
+    status: Status
+    bound: Number | None = Field(description="A proven bound on the single objective, or null.")
+    epsilon: float | None = Field(default=None, description="A front's guaranteed error.")
+    seconds: float = Field(description="Model building and search.")
+    setup_seconds: float = Field(default=0, description="Loading and compiling, before the run.")
+    interrupted: bool = False
+    message: str = ""
+    disputes: tuple[str, ...] = Field(default=(), description="Claims that proved false.")
+    solutions: tuple[Solution, ...] = Field(description="Best first, or the front.")
+    trace: tuple[TracePoint, ...] = ()
+    environment: dict[str, str | int] = {}
+
+    @property
+    def goals(self) -> Goals:
+        return Goals(senses=self.senses, tolerance=self.tolerance)
+
+    @property
+    def label(self) -> str:
+        """The name that the method was asked for by."""
+        return self.method.preset or self.method.name
+
+    @property
+    def feasible(self) -> bool:
+        """Whether the run found an answer that keeps every hard rule."""
+        return bool(self.solutions) and self.solutions[0].feasible
+
+    @property
+    def decision(self) -> Decision | None:
+        """The best feasible decision."""
+        return self.solutions[0].decision if self.feasible else None
+
+    @property
+    def objective(self) -> Number | None:
+        """The best feasible value; None without one, or with two objectives."""
+        name = self.goals.single
+        return self.solutions[0].objectives[name] if name and self.feasible else None
+
+    @property
+    def gap(self) -> float | None:
+        """The distance from the objective to this run's own bound, as a share of the bound."""
+        if self.objective is None or self.bound is None:
+            return None
+        return self.goals.gap(self.objective, self.bound)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The decision as a table: for a roster, a row a nurse and a column a day."""
+        return problem_named(self.problem).frame(self)
+
+    def save(self, path: PathArgument) -> None:
+        """Write the result as JSON or, to a name that ends in .csv, its decision as a table."""
+        if Path(path).suffix.lower() != ".csv":
+            super().save(path)
+        elif self.solutions:
+            write_csv(path, problem_named(self.problem).table(self))
+        else:
+            raise InputError(f"{path}: the result has no answer to write; it is {self.status}")
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result of {self.label} on {self.instance.name}: {self.status}, "
+            f"objective {self.objective}, bound {self.bound}, {self.seconds:.2f} s>"
+        )
+
+    __str__ = __repr__

@@ -1,0 +1,171 @@
+"""One run of one method."""
+
+import json
+import logging
+import platform
+import time
+from collections.abc import Callable
+from contextvars import ContextVar
+from functools import cache
+from importlib.metadata import version
+from numbers import Integral
+from typing import Any
+
+from wardopt.config import load_config
+from wardopt.context import Context
+from wardopt.decisions import decision_from
+from wardopt.errors import InputError, describe_crash
+from wardopt.ledger import Ledger, Progress
+from wardopt.method import Answer, Options
+from wardopt.plan import MethodArgument, Plan, choose, cores, make_plan
+from wardopt.problem import Decision, Instance, problem_of
+from wardopt.result import InstanceInfo, MethodInfo, Result
+from wardopt.source import PathArgument
+
+Callback = Callable[[Progress], object]
+
+LARGEST_SEED = 2**31 - 1
+
+_log = logging.getLogger("wardopt")
+_running: ContextVar[Context | None] = ContextVar("running", default=None)
+
+
+def solve(
+    instance: Instance,
+    method: MethodArgument | None = None,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    initial: Any = None,
+    callback: Callback | None = None,
+    solvers: PathArgument | None = None,
+    **options: Any,
+) -> Result:
+    """Run a method and evaluate what it finds.
+
+    Args:
+        instance: From `read`, or declared in Python.
+        method: A name, a preset, "file.py:function" or a function. By default, the problem's own.
+        time_limit: Seconds for model building and search.
+        iterations: A work limit. With no time limit beside it, the run repeats exactly.
+        initial: A decision, a result or a solution file to start from.
+        callback: Called at the start, and with each new best answer or bound.
+        solvers: A solvers.toml file. By default, the one in the current folder, if any.
+        options: The method's own.
+
+    Bad arguments raise `InputError`. A crash inside the method gives the status "error", and
+    Ctrl-C sets `interrupted`; both keep the best answer so far.
+    """
+    problem = problem_of(instance)
+    wanted = problem.default_method if method is None else method
+    limits = {"time_limit": time_limit, "iterations": iterations, "threads": threads}
+    plan = make_plan(instance, choose(problem.name, wanted, load_config(solvers)), limits | options)
+    start = None if initial is None else decision_from(instance, initial)
+    return execute(instance, plan, checked_seed(seed), start, callback)
+
+
+def checked_seed(seed: object) -> int:
+    if isinstance(seed, Integral) and 0 <= int(seed) <= LARGEST_SEED:
+        return int(seed)
+    raise InputError(f"a seed is a whole number from 0 to {LARGEST_SEED}, not {seed!r}")
+
+
+def execute(
+    instance: Instance, plan: Plan, seed: int, initial: Decision | None, callback: Callback | None
+) -> Result:
+    problem, method = problem_of(instance), plan.method
+
+    def notify(ledger: Ledger) -> None:
+        if callback:
+            best = problem.decision(instance, ledger.front[0].decision) if ledger.front else None
+            label = plan.preset or method.name
+            callback(Progress(label, seed, context.elapsed, ledger.objective, ledger.bound, best))
+
+    ledger = Ledger(instance, notify)
+    own_copy = None if initial is None else problem.decision(instance, initial)
+    context = Context(ledger, plan.limits, seed, own_copy)
+    info = InstanceInfo(name=instance.name, digest=instance.digest)
+    answer, backend, crash, setup_seconds, seconds = Answer(), None, None, 0.0, None
+    outer, token = _running.get(), _running.set(context)
+    try:
+        ledger.started = time.perf_counter()
+        backend = method.prepare(plan.options)
+        setup_seconds, ledger.started = context.elapsed, time.perf_counter()
+        notify(ledger)
+        context.report(initial)
+        returned = method.run(instance, plan.options, context)
+        seconds = context.elapsed
+        answer = _as_answer(returned)
+        ledger.record(answer)
+    except KeyboardInterrupt:
+        context._interrupted = True
+    except (Exception, SystemExit) as error:
+        crash = str(error) if isinstance(error, InputError) else describe_crash(error)
+        _log.debug("%s crashed", method.name, exc_info=True)
+    finally:
+        _running.reset(token)
+    if outer and context._interrupted:
+        outer._interrupted = True  # a hybrid stops along with the method that it called
+    seconds = context.elapsed if seconds is None else seconds
+    status, solutions = ledger.close()
+    interrupted = context._interrupted and not crash
+    notes = [crash, answer.message, "interrupted" if interrupted else _overrun(context, seconds)]
+    return Result(
+        problem=problem.name,
+        instance=info,
+        method=MethodInfo(
+            name=method.name, options=_plain(plan.options), backend=backend, preset=plan.preset
+        ),
+        seed=seed,
+        limits=plan.limits,
+        senses=problem.goals.senses,
+        tolerance=problem.goals.tolerance,
+        status="error" if crash else status,
+        bound=ledger.bound,
+        epsilon=None if ledger.disputes or crash else answer.epsilon,
+        seconds=round(seconds, 4),
+        setup_seconds=round(setup_seconds, 4),
+        interrupted=interrupted,
+        message="; ".join(str(note) for note in notes if note),
+        disputes=tuple(ledger.disputes),
+        solutions=tuple(solutions),
+        trace=tuple(ledger.trace),
+        environment=_environment(),
+    )
+
+
+def _as_answer(returned: Any) -> Answer:
+    if isinstance(returned, Result):  # a hybrid that ends with another method's result
+        points = [Answer(solution.decision) for solution in returned.solutions]
+        return Answer(front=points, message=returned.message if not points else "")
+    return returned if isinstance(returned, Answer) else Answer(returned)
+
+
+def _overrun(context: Context, seconds: float) -> str | None:
+    limit = context.time_limit
+    if limit is not None and seconds > limit + max(1.0, 0.05 * limit):
+        return f"ran {seconds - limit:.1f} s past its time limit"
+    return None
+
+
+def _plain(options: Options) -> dict[str, Any]:
+    """The options as JSON data. A value that JSON can't hold is recorded by its repr."""
+    plain = {}
+    for key, value in options:
+        try:
+            plain[key] = json.loads(json.dumps(value, allow_nan=False))
+        except (TypeError, ValueError):
+            plain[key] = repr(value)
+    return plain
+
+
+@cache
+def _environment() -> dict[str, str | int]:
+    return {
+        "wardopt": version("wardopt"),
+        "python": platform.python_version(),
+        "system": f"{platform.system()} {platform.machine()}",
+        "cores": cores(),
+    }

@@ -1,0 +1,39 @@
+"""Versioned JSON documents: instances, results and comparisons."""
+
+from typing import Any, Self
+
+from wardopt.errors import LocatedError
+from wardopt.source import PathArgument, Source
+from wardopt.validation import Frozen, validated
+from wardopt.writing import write_json
+
+
+class Document(Frozen):
+    """Data with a `schema_version` field, whose default is the version this release writes."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of the JSON file."""
+        return self.model_dump(mode="json")
+
+    def save(self, path: PathArgument) -> None:
+        """Write it as JSON."""
+        write_json(path, self.to_dict())
+
+    @classmethod
+    def load(cls, path: PathArgument) -> Self:
+        """Open what `save` wrote."""
+        source = Source.open(path)
+        return cls._parse(source, source.json())
+
+    @classmethod
+    def _parse(cls, source: Source, data: dict[str, Any]) -> Self:
+        current = cls.model_fields["schema_version"].default
+        with source.locating():
+            version = data.get("schema_version")
+            if isinstance(version, int) and version > current:
+                raise LocatedError(
+                    f"schema version {version} comes from a newer wardopt; this one reads up to "
+                    f"version {current}, so upgrade it",
+                    ("schema_version",),
+                )
+            return validated(cls, data)

@@ -1,0 +1,104 @@
+"""One method's runs in a comparison, summed up over its seeds."""
+
+import math
+import statistics
+from collections.abc import Sequence
+
+from pydantic import Field
+
+from wardopt.evaluation import Number
+from wardopt.goals import Goals, show
+from wardopt.result import Result, Status
+from wardopt.validation import Frozen
+
+_STRONGEST_FIRST: tuple[Status, ...] = ("optimal", "feasible", "infeasible", "unknown", "error")
+
+
+class Summary(Frozen):
+    method: str
+    status: Status = Field(description="The strongest status of any run.")
+    runs: int
+    feasible: int = Field(description="Runs with a feasible answer. The statistics cover these.")
+    errors: int
+    best: Number | None = None
+    mean: float | None = None
+    spread: float | None = Field(default=None, description="The sample standard deviation.")
+    worst: Number | None = None
+    seconds: float = Field(description="The mean over all runs.")
+    bound: Number | None = Field(default=None, description="The method's own best bound.")
+    gap: float | None = Field(default=None, description="From `best` to the comparison's bound.")
+    mean_gap: float | None = Field(default=None, description="The same, from `mean`.")
+    gap_is_exact: bool = Field(default=False, description="The bound is known to be the optimum.")
+    verdict: str
+
+
+def tightest(goals: Goals, bounds: Sequence[Number]) -> Number | None:
+    name = goals.single or ""
+    return max(bounds, key=lambda bound: goals.key({name: bound}), default=None)
+
+
+def summarise(
+    label: str, runs: Sequence[Result], bound: Number | None, attained: bool, contradicted: bool
+) -> Summary:
+    """`bound` is the best that any method proved, and `attained` says that an answer meets it."""
+    goals = runs[0].goals
+    feasible = [run for run in runs if run.feasible]
+    summary = Summary(
+        method=label,
+        status=min((run.status for run in runs), key=_STRONGEST_FIRST.index),
+        runs=len(runs),
+        feasible=len(feasible),
+        errors=sum(run.status == "error" for run in runs),
+        seconds=statistics.fmean(run.seconds for run in runs),
+        bound=tightest(goals, [run.bound for run in runs if run.bound is not None]),
+        verdict="",
+    )
+    name = goals.single
+    if not feasible:
+        verdict = _without_answer(summary.status, runs)
+    elif name is None:
+        points = max(len(run.solutions) for run in feasible)
+        complete = "the complete front, " if summary.status == "optimal" else ""
+        verdict = f"{complete}{points} point{'s' * (points != 1)}"
+    else:
+        scores = sorted((run.solutions[0].objectives for run in feasible), key=goals.key)
+        values = [score[name] for score in scores]
+        mean = statistics.fmean(values)
+        spread = statistics.stdev(values) if len(values) > 1 else None
+        summary = summary.replace(best=values[0], mean=mean, spread=spread, worst=values[-1])
+        verdict = "no bound to compare with"
+        if bound is not None:
+            gap, mean_gap = (_finite(goals.gap(value, bound)) for value in (values[0], mean))
+            summary = summary.replace(gap=gap, mean_gap=mean_gap, gap_is_exact=attained)
+            verdict = distance(goals, values[0], bound, attained)
+    return summary.replace(verdict="contradicted" if contradicted else verdict)
+
+
+def distance(goals: Goals, value: Number, bound: Number, attained: bool) -> str:
+    """In words, how far a value is from the optimum, given a proven bound."""
+    gap = goals.gap(value, bound)
+    if gap == 0:
+        return "optimal"
+    side = "above" if "min" in goals.senses.values() else "below"
+    amount = percent(gap, attained) if math.isfinite(gap) else show(abs(value - bound))
+    return f"{'' if attained else 'at most '}{amount} {side} the optimum"
+
+
+def percent(share: float, exact: bool) -> str:
+    """A guarantee is rounded up, and only a gap of nothing is shown as 0."""
+    hundredths = round(share * 10_000) if exact else math.ceil(round(share * 10_000, 6))
+    if hundredths == 0 and share > 0:
+        return f"{share * 100:.1g}%"
+    return f"{hundredths / 100:.2f}".rstrip("0").rstrip(".") + "%"
+
+
+def _without_answer(status: Status, runs: Sequence[Result]) -> str:
+    if status == "infeasible":
+        return "proved that nothing is feasible"
+    if status == "error":
+        return "failed"
+    return "breaks a hard rule" if any(run.solutions for run in runs) else "found no answer"
+
+
+def _finite(gap: float) -> float | None:
+    return gap if math.isfinite(gap) else None

@@ -1,0 +1,75 @@
+"""The one way out for files: each appears whole or not at all."""
+
+import csv
+import json
+import os
+import secrets
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from wardopt.errors import InputError
+from wardopt.source import FORMULA_START, PathArgument
+
+_LONGEST_FLAT_JSON = 160
+
+
+def ensure_writable(path: PathArgument) -> None:
+    """Make the file's folder, and fail now rather than after a long run."""
+    path = Path(path)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: can't make its folder: {error.strerror}") from None
+    if path.exists() and not path.is_file():
+        raise InputError(f"{path}: can't write here: it is a folder or a device, not a file")
+    if not os.access(path.parent, os.W_OK):
+        raise InputError(f"{path}: can't write here: the folder is read-only")
+
+
+@contextmanager
+def atomically(path: PathArgument) -> Iterator[Path]:
+    """Yield a scratch file with the same suffix, which takes the target's place on success."""
+    ensure_writable(path)
+    target = Path(path).resolve()
+    scratch = target.with_name(f".{secrets.token_hex(6)}{Path(path).suffix}")
+    try:
+        yield scratch
+        with scratch.open("rb+") as written:
+            os.fsync(written.fileno())
+        scratch.replace(target)
+    except OSError as error:
+        raise InputError(f"{path}: can't write here: {error.strerror}") from None
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def write_json(path: PathArgument, data: Any) -> None:
+    with atomically(path) as scratch:
+        scratch.write_text(json_text(data) + "\n", encoding="utf-8", errors="backslashreplace")
+
+
+def json_text(data: Any, indent: str = "") -> str:
+    """Strict JSON, with short values and plain lists on one line, so a roster reads as a grid."""
+    flat = json.dumps(data, ensure_ascii=False, allow_nan=False)
+    if len(flat) <= _LONGEST_FLAT_JSON:
+        return flat
+    inner = indent + "  "
+    if isinstance(data, dict):
+        members = [f"{json_text(str(key))}: {json_text(data[key], inner)}" for key in data]
+    elif isinstance(data, list) and any(isinstance(item, dict | list) for item in data):
+        members = [json_text(item, inner) for item in data]
+    else:
+        return flat
+    return f"{flat[0]}\n{inner}" + f",\n{inner}".join(members) + f"\n{indent}{flat[-1]}"
+
+
+def write_csv(path: PathArgument, rows: Iterable[Iterable[object]]) -> None:
+    with atomically(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file).writerows([_guard(cell) for cell in row] for row in rows)
+
+
+def _guard(cell: object) -> object:
+    return f"'{cell}" if isinstance(cell, str) and FORMULA_START.match(cell) else cell
