@@ -1,0 +1,1 @@
+"""The bundled instances, which catalogue.toml lists."""

@@ -1,0 +1,1 @@
+"""Bundled rostering instances."""

@@ -1,0 +1,17 @@
+"""Nurse rostering: declare an instance from five kinds of rule, or generate one."""
+
+from wardopt.rostering.generator import generate
+from wardopt.rostering.instance import RosterInstance
+from wardopt.rostering.rules import OFF, Cell, Count, Cover, Pattern, Run, Term
+
+__all__ = [
+    "OFF",
+    "Cell",
+    "Count",
+    "Cover",
+    "Pattern",
+    "RosterInstance",
+    "Run",
+    "Term",
+    "generate",
+]

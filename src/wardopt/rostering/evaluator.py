@@ -1,0 +1,175 @@
+"""What a roster costs and which rules it breaks.
+
+This is the specification. It is written for plainness and shares no code with any method.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from wardopt.evaluation import Evaluation, Violation
+from wardopt.rostering.instance import RosterInstance
+from wardopt.rostering.rules import Cell, Count, Cover, Pattern, Rule, Run
+
+Roster = Mapping[str, Sequence[str | None]]
+
+
+class _Miss(NamedTuple):
+    amount: int
+    where: dict[str, str | int]
+    detail: str
+
+
+class _Facts:
+    """The roster joined to its history, so that negative days can be asked for."""
+
+    def __init__(self, instance: RosterInstance, roster: Roster) -> None:
+        self.instance = instance
+        self.shift: dict[str, dict[int, str | None]] = {}
+        for nurse in instance.nurses:
+            past = instance.history.get(nurse, ())
+            self.shift[nurse] = dict(enumerate([*past, *roster[nurse]], start=-len(past)))
+
+    def nurses(self, listed: Sequence[str] | None) -> Sequence[str]:
+        return self.instance.nurses if listed is None else listed
+
+    def days(self, listed: Sequence[int] | None) -> Sequence[int]:
+        return range(self.instance.days) if listed is None else listed
+
+    def is_on(self, nurse: str, day: int, shifts: Sequence[str | None]) -> bool:
+        """A day before the nurse's history is on no shift at all, not even the day off."""
+        return day in self.shift[nurse] and self.shift[nurse][day] in shifts
+
+    def carried(self, nurse: str, name: str | None) -> int:
+        return 0 if name is None else self.instance.totals[name].get(nurse, 0)
+
+
+def evaluate(instance: RosterInstance, roster: Roster) -> Evaluation:
+    facts = _Facts(instance, roster)
+    violations = [
+        Violation(rule.name, rule.hard, amount, _penalty(rule, amount), where, detail)
+        for rule in instance.rules
+        for amount, where, detail in _CHECKS[rule.type](rule, facts)
+    ]
+    penalty = sum(violation.penalty for violation in violations)
+    return Evaluation({"penalty": penalty}, tuple(violations), _breakdown(instance, violations))
+
+
+def _penalty(rule: Rule, amount: int) -> int:
+    return (rule.weight or 0) * (amount**2 if rule.squared else amount)
+
+
+def _cell(rule: Cell, facts: _Facts) -> Iterator[_Miss]:
+    for nurse in facts.nurses(rule.nurses):
+        for day in facts.days(rule.days):
+            if facts.is_on(nurse, day, rule.shifts) == (rule.kind == "ban"):
+                detail = f"has {_names([facts.shift[nurse][day]])}"
+                if rule.kind == "require":
+                    detail += f", not {_names(rule.shifts)}"
+                yield _Miss(1, {"nurse": nurse, "day": day}, detail)
+
+
+def _cover(rule: Cover, facts: _Facts) -> Iterator[_Miss]:
+    for day in facts.days(rule.days):
+        total = rule.coefficient * sum(
+            facts.shift[nurse][day] in rule.shifts for nurse in facts.nurses(rule.nurses)
+        )
+        for term in rule.plus:
+            total += term.coefficient * sum(
+                facts.is_on(nurse, day - term.days_before, term.shifts)
+                for nurse in facts.nurses(term.nurses)
+            )
+        plain = not rule.plus and rule.coefficient == 1
+        found = f"{total} on {_names(rule.shifts)}" if plain else f"a sum of {total}"
+        yield from _outside(rule, total, {"day": day}, found)
+
+
+def _count(rule: Count, facts: _Facts) -> Iterator[_Miss]:
+    amounts = dict(zip(rule.shifts, rule.amounts or [1] * len(rule.shifts), strict=True))
+    for nurse in facts.nurses(rule.nurses):
+        total = facts.carried(nurse, rule.carry)
+        total += sum(amounts.get(facts.shift[nurse][day], 0) for day in facts.days(rule.days))
+        yield from _outside(rule, total, {"nurse": nurse}, f"a total of {total}")
+
+
+def _run(rule: Run, facts: _Facts) -> Iterator[_Miss]:
+    last_day = facts.instance.days - 1
+    for nurse in facts.nurses(rule.nurses):
+        known = facts.shift[nurse]
+        first_known = min(known)
+        for inside, stretch in groupby(known.items(), key=lambda item: item[1] in rule.shifts):
+            days = [day for day, _ in stretch]
+            if not inside or days[-1] < -1:  # one that ends on day -1 was ended by this roster
+                continue
+            where: dict[str, str | int] = {"nurse": nurse, "day": max(days[0], 0)}
+            found = f"a run of {len(days)}"
+            spared = (rule.open_start and days[0] == first_known) or (
+                rule.open_end and days[-1] == last_day
+            )
+            if rule.min is not None and len(days) < rule.min and not spared:
+                yield _Miss(rule.min - len(days), where, f"{found}, min {rule.min}")
+            # Days too many that lie in the past are not this roster's doing.
+            if rule.max is not None and (excess := sum(day >= 0 for day in days[rule.max :])):
+                yield _Miss(excess, where, f"{found}, max {rule.max}")
+
+
+def _pattern(rule: Pattern, facts: _Facts) -> Iterator[_Miss]:
+    every_start = range(1 - rule.length, facts.instance.days - rule.length + 1)
+    for nurse in facts.nurses(rule.nurses):
+        known, matches = facts.shift[nurse], set[int]()
+        listed = every_start if rule.starts is None else rule.starts
+        known_starts = [start for start in listed if start in known]
+        for sequence in rule.sequences:
+            starts = known_starts
+            for offset, shifts in enumerate(sequence):
+                members = set(shifts)
+                starts = [start for start in starts if known[start + offset] in members]
+            matches.update(starts)
+        carried = facts.carried(nurse, rule.carry)
+        if rule.max == 0 and not carried and not rule.squared:
+            # The same total as below, but each match is named with its day.
+            for start in sorted(matches):
+                shifts = [known[start + offset] for offset in range(rule.length)]
+                where: dict[str, str | int] = {"nurse": nurse, "day": max(start, 0)}
+                yield _Miss(1, where, f"has {_names(shifts, ' then ')}")
+        else:
+            total = carried + len(matches)
+            yield from _outside(rule, total, {"nurse": nurse}, f"a count of {total}")
+
+
+def _outside(
+    rule: Cover | Count | Pattern, total: int, where: dict[str, str | int], found: str
+) -> Iterator[_Miss]:
+    if rule.min is not None and total < rule.min:
+        yield _Miss(rule.min - total, where, f"{found}, min {rule.min}")
+    if rule.max is not None and total > rule.max:
+        yield _Miss(total - rule.max, where, f"{found}, max {rule.max}")
+
+
+def _names(shifts: Sequence[str | None], joint: str = " or ") -> str:
+    return joint.join("the day off" if shift is None else shift for shift in shifts)
+
+
+def _breakdown(instance: RosterInstance, violations: Sequence[Violation]) -> dict[str, Any]:
+    by_rule: dict[str, float] = {rule.name: 0 for rule in instance.rules if not rule.hard}
+    by_nurse: dict[Any, float] = dict.fromkeys(instance.nurses, 0)
+    by_day: dict[Any, float] = dict.fromkeys(range(instance.days), 0)
+    for violation in violations:
+        if not violation.hard:
+            by_rule[violation.rule] += violation.penalty
+            if "nurse" in violation.where:
+                by_nurse[violation.where["nurse"]] += violation.penalty
+            if "day" in violation.where:
+                by_day[violation.where["day"]] += violation.penalty
+    broken = Counter(violation.rule for violation in violations if violation.hard)
+    return {"rule": by_rule, "nurse": by_nurse, "day": [*by_day.values()], "broken": dict(broken)}
+
+
+_CHECKS: dict[str, Any] = {
+    "cell": _cell,
+    "cover": _cover,
+    "count": _count,
+    "run": _run,
+    "pattern": _pattern,
+}

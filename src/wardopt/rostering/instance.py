@@ -1,0 +1,173 @@
+"""A rostering instance: who, when, which shifts, and the rules."""
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import AfterValidator, Field, model_validator
+
+from wardopt.errors import LocatedError, unknown
+from wardopt.names import Name
+from wardopt.problem import Instance
+from wardopt.rostering.rules import (
+    OFF,
+    Amount,
+    Cell,
+    Count,
+    Cover,
+    Frozenlist,
+    Listed,
+    Pattern,
+    Rule,
+    Run,
+)
+from wardopt.validation import FrozenDict
+
+MOST_DAYS = 3700
+MOST_NURSES = 5000
+MOST_SHIFTS = 250
+MOST_CELLS = 50_000_000
+"""Nurses times days times shifts."""
+LARGEST_PENALTY = 2**53
+"""Solvers report bounds as doubles, which skip whole numbers beyond this."""
+
+Value = TypeVar("Value")
+ByName = Annotated[Mapping[str, Value], AfterValidator(FrozenDict)]
+
+
+class RosterInstance(Instance):
+    """Each nurse takes one shift, or none, on each day."""
+
+    problem: Literal["rostering"] = "rostering"
+    days: int = Field(ge=1, le=MOST_DAYS)
+    nurses: Listed[Name] = Field(min_length=1, max_length=MOST_NURSES)
+    shifts: Listed[Name] = Field(min_length=1, max_length=MOST_SHIFTS)
+    rules: Frozenlist[Rule] = ()
+    history: ByName[Frozenlist[str | None]] = Field(default={}, validate_default=True)
+    """Each nurse's shifts on the days just before day 0, the latest last."""
+    totals: ByName[ByName[Amount]] = Field(default={}, validate_default=True)
+    """For each name that a rule may `carry`, what each nurse has so far."""
+    slots: ByName[Listed[Name]] = Field(default={}, validate_default=True)
+    """The time slots that each shift covers."""
+    first_weekday: int = Field(default=0, ge=0, le=6)
+    """The weekday of day 0, with Monday as 0. It only labels the days."""
+
+    def covering(self, slot: str) -> tuple[str, ...]:
+        """The shifts that cover a time slot."""
+        shifts = tuple(shift for shift in self.shifts if slot in self.slots.get(shift, ()))
+        if not shifts:
+            slots = dict.fromkeys(slot for slots in self.slots.values() for slot in slots)
+            raise LocatedError(unknown("slot", slot, slots))
+        return shifts
+
+    def to_dict(self) -> dict[str, Any]:
+        data = super().to_dict()
+        if self.rules:
+            pairs = zip(self.rules, data["rules"], strict=True)
+            data["rules"] = [{"type": rule.type} | fields for rule, fields in pairs]
+        return data
+
+    def _content(self) -> dict[str, Any]:
+        content = super()._content()
+        content["rules"] = sorted(map(_unordered, content.get("rules", ())))
+        return content
+
+    def __repr__(self) -> str:
+        return f"<RosterInstance {self.name}: {self._size()}, {len(self.rules)} rules>"
+
+    __str__ = __repr__
+
+    def _size(self) -> str:
+        counts = {"nurse": len(self.nurses), "day": self.days, "shift": len(self.shifts)}
+        return ", ".join(f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if len(self.nurses) * self.days * len(self.shifts) > MOST_CELLS:
+            raise ValueError(f"nurses times days times shifts must not exceed {MOST_CELLS:,}")
+        known: dict[str, Mapping[Any, None]] = {
+            "nurse": dict.fromkeys(self.nurses),
+            "shift": dict.fromkeys((*self.shifts, OFF)),
+            "total": dict.fromkeys(self.totals),
+        }
+        for location, kind, names in self._references():
+            for name in names:
+                if name not in known[kind]:
+                    cause = unknown(kind, name, filter(None, known[kind]))
+                    if location[0] == "rules":
+                        cause = f"rule {self.rules[location[1]].name!r}: {cause}"
+                    raise LocatedError(cause, location)
+        worst = 0
+        for position, rule in enumerate(self.rules):
+            self._check_days(position, rule)
+            worst += self._worst_penalty(rule)
+        if worst >= LARGEST_PENALTY:
+            raise ValueError("the penalty could pass 2^53 and lose digits; use smaller weights")
+        return self
+
+    def _references(self) -> Iterator[tuple[tuple[Any, ...], str, Any]]:
+        """Each place that names nurses, shifts or totals."""
+        for nurse, shifts in self.history.items():
+            yield ("history", nurse), "nurse", [nurse]
+            yield ("history", nurse), "shift", shifts
+        for name, totals in self.totals.items():
+            yield ("totals", name), "nurse", totals
+        yield ("slots",), "shift", self.slots
+        for position, rule in enumerate(self.rules):
+            place = ("rules", position)
+            for part in rule._parts if isinstance(rule, Cover) else (rule,):
+                yield place, "nurse", part.nurses or ()
+                if isinstance(part, Pattern):
+                    steps = (step for sequence in part.sequences for step in sequence)
+                    yield place, "shift", (shift for step in steps for shift in step)
+                else:
+                    yield place, "shift", part.shifts
+            if isinstance(rule, Count | Pattern) and rule.carry is not None:
+                yield place, "total", [rule.carry]
+
+    def _check_days(self, position: int, rule: Rule) -> None:
+        if isinstance(rule, Run):
+            return
+        if isinstance(rule, Pattern):
+            noun, days = "start day", rule.starts
+            first, last = 1 - rule.length, self.days - rule.length
+        else:
+            noun, days, first, last = "day", rule.days, 0, self.days - 1
+        for day in days or ():
+            if not first <= day <= last:
+                cause = f"rule {rule.name!r}: {noun} {day} is outside {first} to {last}"
+                raise LocatedError(cause, ("rules", position))
+
+    def _worst_penalty(self, rule: Rule) -> int:
+        """A generous limit on what the rule can cost."""
+        if not rule.weight:
+            return 0
+        nurses = len(rule.nurses or self.nurses)
+        if isinstance(rule, Cell):
+            return rule.weight * nurses * (len(rule.days) if rule.days else self.days)
+        size = max(abs(rule.min or 0), abs(rule.max or 0))
+        if isinstance(rule, Cover):
+            places = len(rule.days) if rule.days else self.days
+            size += len(self.nurses) * sum(abs(part.coefficient) for part in rule._parts)
+        elif isinstance(rule, Run):
+            places, size = nurses * (self.days + 1), size + self.days
+        else:
+            amounts = rule.amounts if isinstance(rule, Count) and rule.amounts else [1]
+            carried = self.totals.get(rule.carry or "", {}).values()
+            places = nurses
+            size += self.days * max(map(abs, amounts)) + max(map(abs, carried), default=0)
+        return rule.weight * places * (size * size if rule.squared else size)
+
+
+def _unordered(rule: dict[str, Any]) -> str:
+    """A rule as text in which the order of its sets doesn't show."""
+    if "amounts" in rule:
+        rule["shifts"] = list(zip(rule["shifts"], rule.pop("amounts"), strict=True))
+    if "sequences" in rule:
+        rule["sequences"] = [[sorted(step, key=repr) for step in s] for s in rule["sequences"]]
+    if "plus" in rule:
+        rule["plus"] = list(map(_unordered, rule["plus"]))
+    for value in rule.values():
+        if isinstance(value, list) and len(value) > 1:
+            value.sort(key=json.dumps)
+    return json.dumps(rule, sort_keys=True)

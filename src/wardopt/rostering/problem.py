@@ -1,0 +1,74 @@
+"""Rostering, as the framework sees it."""
+
+from typing import TYPE_CHECKING, Any
+
+from wardopt.evaluation import Evaluation
+from wardopt.goals import Goals
+from wardopt.problem import Decision, Problem
+from wardopt.rostering.curtois import CURTOIS_QU
+from wardopt.rostering.evaluator import evaluate
+from wardopt.rostering.generator import generate
+from wardopt.rostering.instance import RosterInstance
+from wardopt.rostering.nsplib import NSPLIB
+from wardopt.rostering.roster import read_roster, standard_roster
+from wardopt.rostering.rules import OFF, Cell, Cover
+from wardopt.source import Source
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from rich.console import RenderableType
+
+    from wardopt.result import Result
+
+
+class Rostering(Problem[RosterInstance]):
+    name = "rostering"
+    goals = Goals(senses={"penalty": "min"}, tolerance=1e-6)
+    instance_type = RosterInstance
+    default_method = "cpsat"
+    formats = (CURTOIS_QU, NSPLIB)
+
+    def decision(self, instance: RosterInstance, raw: Any) -> Decision:
+        return standard_roster(instance, raw)
+
+    def evaluate(self, instance: RosterInstance, decision: Decision) -> Evaluation:
+        return evaluate(instance, decision)
+
+    def describe(self, instance: RosterInstance) -> str:
+        return instance._size()
+
+    def examples(self) -> list[RosterInstance]:
+        """Only leave is hard here, so that a simple heuristic can be feasible."""
+        leave = Cell(name="away", kind="require", nurses=["n1"], days=[0], shifts=[OFF])
+        lone = Cover(name="cover", shifts=["day"], min=1, weight=5)
+        wards = [generate(4, 7, 2, seed=1), generate(3, 8, 3, seed=2)]
+        return [
+            RosterInstance(name="one nurse", days=1, nurses=["Ana"], shifts=["day"], rules=[lone]),
+            *(
+                ward.replace(
+                    rules=[leave, *(r.replace(weight=20) if r.hard else r for r in ward.rules)]
+                )
+                for ward in wards
+            ),
+        ]
+
+    def read_table(self, instance: RosterInstance, source: Source) -> Decision:
+        return read_roster(instance, source)
+
+    def table(self, result: "Result") -> list[list[Any]]:
+        roster = result.solutions[0].decision if result.solutions else {}
+        days = len(next(iter(roster.values()), ()))
+        return [["nurse", *range(days)], *([nurse, *row] for nurse, row in roster.items())]
+
+    def render(self, instance: RosterInstance, result: "Result", width: int) -> "RenderableType":
+        from wardopt.rostering.grid import roster_grid
+
+        return roster_grid(instance, result.solutions[0], width)
+
+    def draw(self, instance: RosterInstance, result: "Result") -> "Figure":
+        from wardopt.rostering.picture import draw_roster
+
+        return draw_roster(instance, result)
+
+
+ROSTERING = Rostering()

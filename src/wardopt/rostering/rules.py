@@ -1,0 +1,164 @@
+"""The five primitives that every roster rule lowers to. Days count from 0."""
+
+from collections import Counter
+from collections.abc import Sequence, Set
+from typing import Annotated, Any, Final, Literal, Self, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from wardopt.names import Name
+from wardopt.validation import Frozen
+
+OFF: Final = None
+"""The day off, which a set of shifts may hold like any shift."""
+
+LARGEST = 10**9
+"""No weight, limit or coefficient is larger."""
+
+Member = TypeVar("Member")
+
+
+def _several(value: Any) -> Any:
+    """Let one name stand for a list of one, and give a set the same order in every process."""
+    if isinstance(value, Set):
+        return sorted(value, key=str)
+    return (value,) if value is None or isinstance(value, str | int) else value
+
+
+def _distinct(members: Sequence[Member]) -> tuple[Member, ...]:
+    if len(set(members)) < len(members):
+        raise ValueError(f"{Counter(members).most_common(1)[0][0]!r} is listed twice")
+    return tuple(members)
+
+
+Amount = Annotated[int, Field(ge=-LARGEST, le=LARGEST)]
+Listed = Annotated[Sequence[Member], BeforeValidator(_several), AfterValidator(_distinct)]
+Frozenlist = Annotated[Sequence[Member], AfterValidator(tuple)]
+Shifts = Annotated[Listed[str | None], Field(min_length=1)]
+
+
+class _Rule(Frozen):
+    name: Name
+    """Violations and penalties are reported under this name, which several rules may share."""
+    nurses: Listed[str] | None = None
+    """Whom it concerns; by default, everyone."""
+    weight: int | None = Field(default=None, ge=0, le=LARGEST)
+    """The penalty for each unit of violation. Without a weight, the rule is hard."""
+    squared: bool = False
+    """Charge the square of each violation's size."""
+
+    @property
+    def hard(self) -> bool:
+        return self.weight is None
+
+
+class _Limited(_Rule):
+    min: Amount | None = None
+    max: Amount | None = None
+
+    @model_validator(mode="after")
+    def _has_a_range(self) -> Self:
+        if self.min is None and self.max is None:
+            raise ValueError(f"rule {self.name!r} needs a min, a max or both")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError(f"rule {self.name!r} has min {self.min} above max {self.max}")
+        if self.squared and self.hard:
+            raise ValueError(f"rule {self.name!r} is squared, so it needs a weight")
+        return self
+
+
+class Cell(_Rule):
+    """Each nurse, on each day, must take one of the shifts, or none of them.
+
+    With a weight, a ban is the cost of taking one of the shifts, and a requirement is a request.
+    """
+
+    type: Literal["cell"] = "cell"
+    kind: Literal["require", "ban"]
+    shifts: Shifts
+    days: Listed[int] | None = None
+
+
+class Term(Frozen):
+    """A part of a cover's sum: `coefficient` for each of the nurses on one of the shifts."""
+
+    shifts: Shifts
+    nurses: Listed[str] | None = None
+    coefficient: Amount = 1
+    days_before: int = Field(default=0, ge=0, le=LARGEST)
+    """Look at an earlier day, as for a night shift that runs into the next morning."""
+
+
+class Cover(_Limited):
+    """On each day, the number of nurses on the shifts, plus further terms, lies in a range."""
+
+    type: Literal["cover"] = "cover"
+    shifts: Shifts
+    days: Listed[int] | None = None
+    coefficient: Amount = 1
+    plus: Frozenlist[Term] = ()
+
+    @property
+    def _parts(self) -> tuple["Cover | Term", ...]:
+        """The rule's own shifts, nurses and coefficient make the first term."""
+        return (self, *self.plus)
+
+
+class Count(_Limited):
+    """For each nurse, the sum over the days of each shift's amount lies in a range."""
+
+    type: Literal["count"] = "count"
+    shifts: Shifts
+    amounts: Frozenlist[Amount] | None = None
+    """What each of `shifts` adds, such as its hours; by default, 1."""
+    days: Listed[int] | None = None
+    carry: str | None = None
+    """The name of the instance's carried total that the sum starts from."""
+
+    @model_validator(mode="after")
+    def _one_amount_a_shift(self) -> Self:
+        if self.amounts is not None and len(self.amounts) != len(self.shifts):
+            raise ValueError(f"rule {self.name!r} needs as many amounts as shifts")
+        return self
+
+
+class Run(_Limited):
+    """For each nurse, every unbroken stretch of days on the shifts has a length in a range."""
+
+    type: Literal["run"] = "run"
+    shifts: Shifts
+    open_start: bool = True
+    """A run that begins on the first known day may have begun earlier: `min` spares it."""
+    open_end: bool = True
+    """A run that reaches the last day may go on: `min` spares it."""
+
+    @model_validator(mode="after")
+    def _lengths_are_not_negative(self) -> Self:
+        if min(self.min or 0, self.max or 0) < 0:
+            raise ValueError(f"rule {self.name!r} has a negative length")
+        return self
+
+
+class Pattern(_Limited):
+    """For each nurse, the number of start days on which some sequence matches lies in a range."""
+
+    type: Literal["pattern"] = "pattern"
+    sequences: Frozenlist[Frozenlist[Shifts]]
+    """Each is a set of shifts for each of some consecutive days. All are equally long."""
+    starts: Listed[int] | None = None
+    """By default, every day from which a sequence ends inside the horizon, history included."""
+    carry: str | None = None
+    """The name of the instance's carried total that the count starts from."""
+
+    @property
+    def length(self) -> int:
+        return len(self.sequences[0])
+
+    @model_validator(mode="after")
+    def _sequences_are_equally_long(self) -> Self:
+        if len({len(sequence) for sequence in self.sequences}) != 1 or not self.length:
+            raise ValueError(f"rule {self.name!r} needs sequences of one length, at least a day")
+        return self
+
+
+Rule = Annotated[Cell | Cover | Count | Run | Pattern, Field(discriminator="type")]
