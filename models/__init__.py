@@ -1,0 +1,1 @@
+"""Exact formulations, one package for each problem."""
