@@ -1,0 +1,1 @@
+"""Heuristics, one package for each problem."""

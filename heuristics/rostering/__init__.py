@@ -1,0 +1,5 @@
+"""Rostering heuristics."""
+
+from .anneal import ANNEAL
+
+__all__ = ["ANNEAL"]

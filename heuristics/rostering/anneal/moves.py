@@ -1,0 +1,154 @@
+"""Kernels: draw a random move, and write it into the trial roster."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wardopt.jit import inner
+from wardopt.rostering.indexed import Indexed
+
+from ...dice import Dice, below, fraction
+from ..incremental.arrays import HARD, Indices, Move, Roster, State, Trial
+
+# The kinds of move, by the share of all moves up to and including each.
+_SWAP_BLOCK = 0.35
+_SWAP_TWO_BLOCKS = 0.55
+_FILL_BLOCK = 0.75
+_EXCHANGE_OWN_BLOCKS = 0.9
+
+_SHORT_BLOCK = 3
+_EXTEND_NEIGHBOUR = 0.3
+_TAKE_DAY_OFF = 0.15
+_DRAWS_FOR_A_VIOLATOR = 6
+
+
+class Menu(NamedTuple):
+    """What moves may draw from."""
+
+    choices: Roster
+    """By nurse, first the choices that she is allowed on some day."""
+    choice_counts: Indices
+    block: int
+
+
+def new_menu(data: Indexed, block: int) -> Menu:
+    usable = np.asarray(data.allowed.any(axis=1))
+    choices = np.argsort(~usable, axis=1, kind="stable").astype(np.uint8)
+    return Menu(choices, np.maximum(usable.sum(axis=1), 1).astype(np.uint32), block)
+
+
+@inner
+def draw_move(menu: Menu, state: State, trial: Trial, dice: Dice) -> Move:
+    """Moves with two blocks let a nurse gain a shift here and lose one there, keeping her hours."""
+    nurses, days = state.roster.shape
+    nurse = _draw_nurse(state, dice)
+    kind = fraction(dice)
+    if kind <= _SWAP_TWO_BLOCKS and nurses > 1:
+        partner = (nurse + 1 + below(dice, nurses - 1)) % nurses
+        if kind <= _SWAP_BLOCK:
+            early, late = _block(dice, days, menu.block), (0, 0)
+        else:
+            early, late = _two_blocks(dice, days, min(menu.block, _SHORT_BLOCK + 1))
+        count = _swap(trial, nurse, partner, early, 0)
+        return Move(nurse, partner, _swap(trial, nurse, partner, late, count), True)
+    if kind <= _FILL_BLOCK:
+        count = _fill(menu, state, trial, dice, nurse, _block(dice, days, _SHORT_BLOCK), 0)
+    elif kind <= _EXCHANGE_OWN_BLOCKS:
+        count = _exchange(state, trial, dice, nurse)
+    else:
+        early, late = _two_blocks(dice, days, _SHORT_BLOCK - 1)
+        count = _fill(menu, state, trial, dice, nurse, early, 0)
+        count = _fill(menu, state, trial, dice, nurse, late, count)
+    return Move(nurse, nurse, count, False)
+
+
+@inner
+def draw_one_cell(menu: Menu, state: State, trial: Trial, dice: Dice) -> Move:
+    nurse, day = below(dice, state.roster.shape[0]), below(dice, state.roster.shape[1])
+    return Move(nurse, nurse, _fill(menu, state, trial, dice, nurse, (day, day + 1), 0), False)
+
+
+@inner
+def _draw_nurse(state: State, dice: Dice) -> int:
+    """Those who break a hard rule are drawn more often."""
+    nurse = below(dice, state.roster.shape[0])
+    for _ in range(_DRAWS_FOR_A_VIOLATOR if state.total[HARD] > 0 else 0):
+        if state.owner_hard[nurse] > 0:
+            break
+        nurse = below(dice, state.roster.shape[0])
+    return nurse
+
+
+@inner
+def _block(dice: Dice, days: int, longest: int) -> tuple[int, int]:
+    """The first day and the day after the last. Days at the edges are drawn as often as any."""
+    length = 1 + below(dice, longest)
+    first = below(dice, days + length - 1) - (length - 1)
+    return max(first, 0), min(first + length, days)
+
+
+@inner
+def _two_blocks(dice: Dice, days: int, longest: int) -> tuple[tuple[int, int], tuple[int, int]]:
+    early, late = _block(dice, days, longest), _block(dice, days, longest)
+    if late[0] < early[0]:
+        early, late = late, early
+    return early, (max(late[0], early[1]), late[1])
+
+
+@inner
+def _swap(trial: Trial, nurse: int, partner: int, block: tuple[int, int], count: int) -> int:
+    roster = trial.roster
+    for day in range(block[0], block[1]):
+        if roster[nurse, day] != roster[partner, day]:
+            roster[nurse, day], roster[partner, day] = roster[partner, day], roster[nurse, day]
+            trial.days[count] = day
+            count += 1
+    return count
+
+
+@inner
+def _fill(
+    menu: Menu,
+    state: State,
+    trial: Trial,
+    dice: Dice,
+    nurse: int,
+    block: tuple[int, int],
+    count: int,
+) -> int:
+    """Give the nurse one choice for the whole block."""
+    kind = fraction(dice)
+    neighbour = block[0] - 1 if kind <= _EXTEND_NEIGHBOUR / 2 else block[1]
+    if kind <= _EXTEND_NEIGHBOUR and 0 <= neighbour < state.roster.shape[1]:
+        choice = state.roster[nurse, neighbour]
+    elif kind > 1 - _TAKE_DAY_OFF:
+        choice = np.uint8(0)
+    else:
+        choice = menu.choices[nurse, below(dice, menu.choice_counts[nurse])]
+    for day in range(block[0], block[1]):
+        count = _put(trial, nurse, day, choice, count)
+    return count
+
+
+@inner
+def _exchange(state: State, trial: Trial, dice: Dice, nurse: int) -> int:
+    """Let two blocks of one nurse change places."""
+    days = state.roster.shape[1]
+    one, other = below(dice, days), below(dice, days)
+    early, late = min(one, other), max(one, other)
+    length = min(1 + below(dice, _SHORT_BLOCK), late - early, days - late)
+    count = 0
+    for offset in range(length):
+        count = _put(trial, nurse, early + offset, state.roster[nurse, late + offset], count)
+    for offset in range(length):
+        count = _put(trial, nurse, late + offset, state.roster[nurse, early + offset], count)
+    return count
+
+
+@inner
+def _put(trial: Trial, nurse: int, day: int, choice: int, count: int) -> int:
+    if trial.roster[nurse, day] == choice:
+        return count
+    trial.roster[nurse, day] = choice
+    trial.days[count] = day
+    return count + 1

@@ -1,0 +1,62 @@
+"""Runs an annealing chain on each thread, and returns the best roster of all."""
+
+import math
+import threading
+from functools import cache, partial
+
+import numpy as np
+
+from wardopt.context import Context
+from wardopt.jit import announcing
+from wardopt.method import Answer
+from wardopt.native import Relay
+from wardopt.rostering.indexed import Indexed
+from wardopt.rostering.instance import RosterInstance
+
+from ...dice import new_dice
+from ..incremental.arrays import HARD, SOFT, Roster
+from ..incremental.compiling import compile_rules
+from . import AnnealOptions
+from .chain import Chain
+from .metropolis import Stage, new_walker, run_stage, sample_changes
+from .moves import new_menu
+
+
+def search(instance: RosterInstance, options: AnnealOptions, context: Context) -> Answer:
+    data = Indexed(instance)
+    rules, menu = compile_rules(data), new_menu(data, options.block)
+    if context.initial is None:
+        start = data.allowed.argmax(axis=2).astype(np.uint8)  # days off, wherever they are allowed
+    else:
+        start = data.encode(context.initial)
+    relay, lock, record = Relay(context), threading.Lock(), math.inf
+
+    def on_best(roster: Roster, penalty: int) -> None:
+        nonlocal record
+        with lock:
+            if penalty < record:
+                record = penalty
+                relay.offer(partial(data.decode, roster), penalty)
+
+    walkers = [
+        new_walker(rules, menu, start, new_dice(context.seed, n)) for n in range(context.threads)
+    ]
+    chains = [Chain(walker, context) for walker in walkers]
+    relay.run([partial(chain.run, options, on_best) for chain in chains])
+    winner = min(chains, key=lambda chain: tuple(chain.best_total))
+    if winner.best_total[HARD]:
+        return Answer(data.decode(winner.best))
+    penalty = int(winner.best_total[SOFT])
+    # No penalty is negative, so a roster that costs nothing is its own proof.
+    return Answer(data.decode(winner.best), penalty, optimal=penalty == 0)
+
+
+@cache
+def warm_up() -> None:
+    """Load the kernels, or compile them, by calling each on the smallest instance."""
+    data = Indexed(RosterInstance(days=1, nurses=["a"], shifts=["b"]))
+    with announcing("anneal"):
+        roster = np.zeros((1, 1), np.uint8)
+        walker = new_walker(compile_rules(data), new_menu(data, 1), roster, new_dice(0))
+        sample_changes(walker, np.zeros(1))
+        run_stage(walker, Stage(1, 1.0, 1, 1.0, 1.0, 1.0, 1.0))

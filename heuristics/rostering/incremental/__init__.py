@@ -1,0 +1,1 @@
+"""Compiled, incremental evaluation of rosters, for any local search."""
