@@ -1,0 +1,82 @@
+"""The arguments that the commands share."""
+
+import json
+from enum import IntEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from wardopt.errors import InputError
+
+if TYPE_CHECKING:
+    from wardopt.problem import Instance
+
+
+class Exit(IntEnum):
+    DONE = 0
+    NOT_FEASIBLE = 1
+    BAD_INPUT = 2
+    CONTRADICTION = 3
+
+
+InstancePath = Annotated[
+    str, Argument(metavar="INSTANCE", help="A file, or a name from `wardopt instances`.")
+]
+Params = Annotated[
+    list[str] | None,
+    Option("--param", metavar="KEY=VALUE", help="A parameter of the instance's format."),
+]
+Case = Annotated[Path | None, Option("--case", metavar="FILE", help="The NSPLib case file.")]
+TimeLimit = Annotated[
+    float | None,
+    Option("--time-limit", metavar="SECONDS", help="For each run, model building included."),
+]
+Iterations = Annotated[
+    int | None,
+    Option("--iterations", metavar="N", help="A work limit; alone, it makes a run repeat exactly."),
+]
+Threads = Annotated[int | None, Option("--threads", metavar="N", help="Threads for each run.")]
+Initial = Annotated[
+    Path | None, Option("--initial", metavar="FILE", help="A CSV or JSON solution to start from.")
+]
+MethodOptions = Annotated[
+    list[str] | None,
+    Option("--option", metavar="KEY=VALUE", help="A method's option; see `wardopt methods NAME`."),
+]
+Solvers = Annotated[
+    Path | None,
+    Option("--solvers", metavar="FILE", help="Settings and presets. [default: ./solvers.toml]"),
+]
+Json = Annotated[bool, Option("--json", help="Print the result alone, as JSON.")]
+Quiet = Annotated[bool, Option("--quiet", help="Show no progress.")]
+
+
+def open_instance(path: str, params: list[str] | None, case: Path | None) -> "Instance":
+    from wardopt.reading import read
+
+    return read(path, **pairs(params, "--param") | ({"case": case} if case else {}))
+
+
+def settings(options: list[str] | None, **limits: float | None) -> dict[str, Any]:
+    """Keywords for `solve` or `compare`. A limit may come by its flag or as an option."""
+    given = pairs(options, "--option")
+    for key in given.keys() & {"instance", "method", "methods", "callback", "solutions"}:
+        raise InputError(f"{key!r} is not a method's option")
+    for key in given.keys() & {"seed", "seeds", "initial", "solvers", "out"}:
+        raise InputError(f"{key!r} is not a method's option; use --{key}")
+    return given | {key: value for key, value in limits.items() if value is not None}
+
+
+def pairs(texts: list[str] | None, flag: str) -> dict[str, Any]:
+    """Each value is read as JSON if it can be, and is text otherwise."""
+    values = {}
+    for text in texts or ():
+        key, equals, value = (part.strip() for part in text.partition("="))
+        if not key or not equals:
+            raise InputError(f"{flag} takes KEY=VALUE, not {text!r}")
+        try:
+            values[key] = json.loads(value.lower() if value in ("True", "False") else value)
+        except ValueError:
+            values[key] = value
+    return values

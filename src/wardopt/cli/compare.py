@@ -1,0 +1,108 @@
+"""wardopt compare."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from wardopt.cli import arguments as shared
+from wardopt.cli.arguments import Exit
+
+if TYPE_CHECKING:
+    from wardopt.comparison import Comparison
+    from wardopt.problem import Instance
+
+
+def compare(
+    instance: shared.InstancePath,
+    methods: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--methods",
+            metavar="A,B",
+            help="Methods, presets or FILE.py:FUNCTION. [default: all that apply]",
+        ),
+    ] = None,
+    seeds: Annotated[
+        int, typer.Option("--seeds", metavar="N", min=1, help="Runs for each method.")
+    ] = 1,
+    seed: Annotated[int, typer.Option("--seed", metavar="N", help="The first seed.")] = 0,
+    solution: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--solution",
+            metavar="FILE",
+            help="A CSV or JSON answer from another program. May be repeated.",
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", metavar="DIR", help="Save every result, the table and the plots."),
+    ] = None,
+    initial: shared.Initial = None,
+    time_limit: shared.TimeLimit = None,
+    iterations: shared.Iterations = None,
+    threads: shared.Threads = None,
+    option: shared.MethodOptions = None,
+    solvers: shared.Solvers = None,
+    param: shared.Params = None,
+    case: shared.Case = None,
+    json: shared.Json = False,
+    quiet: shared.Quiet = False,
+) -> None:
+    """Measure several methods against the best proven bound."""
+    from wardopt import comparing
+    from wardopt.cli import output
+    from wardopt.report.terminal import comparison_report
+
+    loaded = shared.open_instance(instance, param, case)
+    settings = shared.settings(
+        option, time_limit=time_limit, iterations=iterations, threads=threads
+    )
+    names = [name.strip() for text in methods or () for name in text.split(",") if name.strip()]
+    with output.live_progress(quiet) as progress:
+        comparison = comparing.compare(
+            loaded,
+            None if methods is None else names,
+            seeds=range(seed, seed + seeds),
+            solutions=solution or (),
+            initial=initial,
+            callback=progress,
+            solvers=solvers,
+            out=out,
+            **settings,
+        )
+    if comparison.interrupted and out is None:
+        out = output.rescue_path(loaded, "")
+    try:
+        if out is not None:
+            _save(loaded, comparison, out)
+            output.notice(f"Saved the results, the table and the plots in {out}")
+    finally:
+        if json:
+            output.print_json(comparison.to_dict())
+        else:
+            output.print_blocks(output.title(loaded), comparison_report(comparison))
+    raise typer.Exit(_exit_status(comparison))
+
+
+def _save(instance: "Instance", comparison: "Comparison", folder: Path) -> None:
+    from wardopt.outputs import plot
+
+    comparison.save(folder / "comparison.json")
+    comparison.save(folder / "summary.csv")
+    comparison.plot(folder / "progress.png")
+    if best := comparison.best:
+        best.save(folder / "best.csv")
+        plot(instance, best, folder / "best.png")
+
+
+def _exit_status(comparison: "Comparison") -> Exit:
+    from wardopt.result import GIVEN
+
+    if comparison.contradictions:
+        return Exit.CONTRADICTION
+    given = [runs[0] for runs in comparison.results.values() if runs[0].method.backend == GIVEN]
+    if comparison.best is None or not all(run.feasible for run in given):
+        return Exit.NOT_FEASIBLE
+    return Exit.DONE

@@ -1,0 +1,99 @@
+"""wardopt methods, and wardopt instances."""
+
+import json as json_module
+from typing import Annotated, Any
+
+import typer
+
+from wardopt.cli import arguments as shared
+from wardopt.errors import InputError, UnavailableError, unknown
+
+
+def methods(
+    name: Annotated[
+        str | None, typer.Argument(metavar="[NAME]", help="Show this method's options.")
+    ] = None,
+    solvers: shared.Solvers = None,
+    json: shared.Json = False,
+) -> None:
+    """List the methods and presets."""
+    from wardopt.cli import output
+    from wardopt.config import load_config
+    from wardopt.problem import problems
+    from wardopt.registry import method_names
+    from wardopt.report.terminal import plain, table
+
+    entries = [_describe(problem, name) for problem in problems() for name in method_names(problem)]
+    for label, preset in load_config(solvers).presets.items():
+        values = ", ".join(f"{key} = {_literal(value)}" for key, value in preset.settings.items())
+        summary = f"{preset.method} with {values or 'its defaults'}"
+        entries.append({"name": label, "problem": None, "kind": "preset", "summary": summary})
+    if name is not None:
+        names = [entry["name"] for entry in entries]
+        entries = [entry for entry in entries if entry["name"] == name]
+        if not entries:
+            raise InputError(unknown("method", name, dict.fromkeys(names)))
+    if json:
+        output.print_json(entries)
+        return
+    headers = ["name", "problem", "kind", "summary"]
+    blocks: list[Any] = [table(headers, ([e[key] or "" for key in headers] for e in entries))]
+    for entry in entries if name else ():
+        if options := entry.get("options"):
+            rows = ([key, _literal(o["default"]), o["description"]] for key, o in options.items())
+            blocks.append(table([f"{entry['problem']} option", "default", "meaning"], rows))
+        if entry.get("work_unit"):
+            blocks.append(plain(f"--iterations counts {entry['work_unit']}."))
+    output.print_blocks(*blocks)
+
+
+def instances(json: shared.Json = False) -> None:
+    """List the bundled instances."""
+    from wardopt.cli import output
+    from wardopt.problem import problem_of
+    from wardopt.reading import bundled, read
+    from wardopt.report.terminal import table
+
+    entries = []
+    for name, entry in bundled().items():
+        instance = read(entry.path)
+        size = problem_of(instance).describe(instance)
+        entries.append(
+            {"name": name, "problem": instance.problem, "size": size, "summary": entry.summary}
+        )
+    if json:
+        output.print_json(entries)
+    else:
+        output.print_blocks(table(list(entries[0]), (list(entry.values()) for entry in entries)))
+
+
+def _describe(problem: str, name: str) -> dict[str, Any]:
+    from wardopt.registry import missing_packages, registered_method
+
+    entry: dict[str, Any] = {"name": name, "problem": problem}
+    try:
+        method = registered_method(problem, name)
+    except UnavailableError as error:
+        return entry | {"kind": "unavailable", "summary": str(error)}
+    missing = missing_packages(method)
+    return entry | {
+        "kind": "unavailable" if missing else "exact" if method.exact else "heuristic",
+        "summary": missing or method.summary,
+        "work_unit": method.work_unit,
+        "options": {
+            key: {
+                "default": None
+                if field.is_required()
+                else json_module.loads(_literal(field.default)),
+                "description": field.description or "",
+            }
+            for key, field in method.options.model_fields.items()
+        },
+    }
+
+
+def _literal(value: Any) -> str:
+    try:
+        return json_module.dumps(value, ensure_ascii=False, allow_nan=False)
+    except (TypeError, ValueError):
+        return json_module.dumps(repr(value))

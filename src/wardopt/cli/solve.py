@@ -1,0 +1,140 @@
+"""wardopt solve, and wardopt export."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from wardopt.cli import arguments as shared
+from wardopt.cli.arguments import Exit
+from wardopt.errors import InputError
+
+if TYPE_CHECKING:
+    from wardopt.problem import Instance
+    from wardopt.result import Result
+
+
+def solve(
+    instance: shared.InstancePath,
+    method: Annotated[
+        str | None,
+        typer.Option("--method", metavar="NAME", help="A method, a preset or FILE.py:FUNCTION."),
+    ] = None,
+    out: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--out",
+            metavar="FILE",
+            help="Save the result (.json), its table (.csv) or its picture (.png, .pdf, .svg). "
+            "May be repeated.",
+        ),
+    ] = None,
+    initial: shared.Initial = None,
+    time_limit: shared.TimeLimit = None,
+    iterations: shared.Iterations = None,
+    seed: Annotated[int, typer.Option("--seed", metavar="N", help="The random seed.")] = 0,
+    threads: shared.Threads = None,
+    option: shared.MethodOptions = None,
+    solvers: shared.Solvers = None,
+    param: shared.Params = None,
+    case: shared.Case = None,
+    json: shared.Json = False,
+    quiet: shared.Quiet = False,
+) -> None:
+    """Solve an instance with one method."""
+    from wardopt import solving
+    from wardopt.cli import output
+
+    loaded = shared.open_instance(instance, param, case)
+    settings = shared.settings(
+        option, time_limit=time_limit, iterations=iterations, threads=threads
+    )
+    targets = list(out or ())
+    _check_targets(targets, [Path(instance), case])
+    with output.live_progress(quiet) as progress:
+        result = solving.solve(
+            loaded,
+            method,
+            seed=seed,
+            initial=initial,
+            callback=progress,
+            solvers=solvers,
+            **settings,
+        )
+    if result.interrupted and result.solutions and not targets:
+        targets.append(output.rescue_path(loaded, ".json"))
+    try:
+        save(loaded, result, targets)
+    finally:  # a full disk must not hide the answer as well
+        if json:
+            output.print_json(result.to_dict())
+        else:
+            _show(loaded, result)
+    if result.disputes:
+        raise typer.Exit(Exit.CONTRADICTION)
+    raise typer.Exit(Exit.DONE if result.feasible else Exit.NOT_FEASIBLE)
+
+
+def export(
+    instance: shared.InstancePath,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Its name ends in .mps or .lp.")],
+    param: shared.Params = None,
+    case: shared.Case = None,
+) -> None:
+    """Write an instance's integer programme, for any other solver."""
+    from wardopt import outputs
+    from wardopt.cli.output import notice
+
+    outputs.export(shared.open_instance(instance, param, case), file)
+    notice(f"Saved {file}")
+
+
+def save(instance: "Instance", result: "Result", targets: list[Path]) -> None:
+    from wardopt.cli.output import notice
+    from wardopt.outputs import plot
+    from wardopt.report.figures import PICTURE_SUFFIXES
+
+    for path in targets:
+        if path.suffix.lower() != ".json" and not result.solutions:
+            notice(f"There is no answer to save as {path}")
+            continue
+        if path.suffix.lower() in PICTURE_SUFFIXES:
+            plot(instance, result, path)
+        else:
+            result.save(path)
+        notice(f"Saved {path}")
+
+
+def _check_targets(targets: list[Path], inputs: list[Path | None]) -> None:
+    from wardopt.report.figures import PICTURE_SUFFIXES
+    from wardopt.writing import ensure_writable
+
+    suffixes = (".json", ".csv", *PICTURE_SUFFIXES)
+    for path in targets:
+        if path.suffix.lower() not in suffixes:
+            raise InputError(f"{path}: --out takes a name that ends in {', '.join(suffixes)}")
+        if any(given and given.resolve() == path.resolve() for given in inputs):
+            raise InputError(f"{path}: --out would overwrite the instance")
+        ensure_writable(path)
+
+
+def _show(instance: "Instance", result: "Result") -> None:
+    from wardopt.cli import output
+    from wardopt.decisions import evaluate
+    from wardopt.problem import problem_of
+    from wardopt.report.terminal import plain, rule_table, violation_table
+    from wardopt.report.wording import headline
+
+    blocks = []
+    if result.feasible:
+        blocks.append(problem_of(instance).render(instance, result, output.console().width))
+    if len(result.solutions) == 1 and (violations := evaluate(instance, result)).violations:
+        if result.feasible:
+            blocks.append(rule_table(violations))
+        else:
+            broken = [found for found in violations.violations if found.hard]
+            blocks += [plain("The nearest miss breaks:"), violation_table(broken, everything=False)]
+    lines = [plain(result.message, "yellow")] if result.message else []
+    lines += [plain(f"Contradiction: {result.label} {d}", "bold red") for d in result.disputes]
+    lines.append(plain(f"{headline(result)}, in {result.seconds:.1f} s", "bold"))
+    output.print_blocks(output.title(instance), *blocks, plain("\n").join(lines))
