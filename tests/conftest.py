@@ -1,0 +1,65 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, Phase, settings
+
+import wardopt
+from wardopt.rostering import OFF, Cell, Count, Cover, RosterInstance
+
+ROOT = Path(__file__).parent.parent
+SAMPLES = ROOT / "tests" / "samples"
+
+_COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+# Shrinking a failure that involves a solver takes minutes, so only the deep profile does it.
+settings.register_profile(
+    "quick", max_examples=120, derandomize=True, phases=[Phase.explicit, Phase.generate], **_COMMON
+)
+settings.register_profile("deep", max_examples=2000, **_COMMON)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+BENCHMARKS = (
+    os.environ.get("WARDOPT_BENCHMARKS") and Path(os.environ["WARDOPT_BENCHMARKS"]).resolve()
+)
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    """No test sees the project's solvers.toml, or leaves a file behind."""
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def benchmarks():
+    if not BENCHMARKS:
+        pytest.skip("WARDOPT_BENCHMARKS does not name the folder of public benchmarks")
+    return BENCHMARKS
+
+
+@pytest.fixture
+def tiny():
+    """Two nurses, three days to cover, one day each: the optimum is 100, for the day left over."""
+    return RosterInstance(
+        name="tiny",
+        days=3,
+        nurses=["Ana", "Bo"],
+        shifts=["D"],
+        rules=[
+            Cover(name="cover", shifts=["D"], min=1, weight=100),
+            Count(name="days", shifts=["D"], max=1),
+            Cell(name="wish", kind="require", nurses=["Ana"], days=[0], shifts=[OFF], weight=3),
+        ],
+    )
+
+
+@pytest.fixture
+def small_ward():
+    return wardopt.read("small-ward")
+
+
+BEST = {"Ana": [None, "D", None], "Bo": ["D", None, None]}
+"""An optimal roster of `tiny`, at 100."""
+WORSE = {"Ana": ["D", None, None], "Bo": [None, "D", None]}
+"""A feasible one, at 103."""
+UNLAWFUL = {"Ana": [None, "D", "D"], "Bo": ["D", None, None]}
+"""One that costs nothing, but breaks the hard rule."""

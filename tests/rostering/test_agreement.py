@@ -1,0 +1,119 @@
+"""Brute force, both models and the annealer all agree with the evaluator."""
+
+import numpy as np
+import pulp
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from ortools.sat.python import cp_model
+
+import wardopt
+from wardopt.heuristics.dice import new_dice
+from wardopt.heuristics.rostering.anneal.metropolis import Stage, new_walker, run_stage
+from wardopt.heuristics.rostering.anneal.moves import new_menu
+from wardopt.heuristics.rostering.incremental import automata
+from wardopt.heuristics.rostering.incremental.compiling import compile_rules
+from wardopt.heuristics.rostering.incremental.evaluation import new_state
+from wardopt.models.rostering.cpsat.constraints import RosterModel
+from wardopt.models.rostering.milp.constraints import RosterProgramme
+from wardopt.rostering.indexed import Indexed
+
+from .strategies import KINDS, SMALL_SIZES, brute_force, instances, random_roster
+
+every_primitive = pytest.mark.parametrize(
+    "rule", [(kind, hard) for kind in KINDS for hard in (True, False)], ids=str
+)
+fewer = settings(max_examples=settings().max_examples // 4)
+dice = st.randoms(use_true_random=True)
+
+
+def evaluated(instance, roster):
+    evaluation = wardopt.evaluate(instance, roster)
+    return evaluation.objectives["penalty"] if evaluation.feasible else None
+
+
+@every_primitive
+@fewer
+@given(data=st.data())
+def test_every_method_finds_the_brute_force_optimum(rule, data):
+    instance = data.draw(instances(first_rule=rule))
+    optimum = brute_force(instance)
+    for method in ("cpsat", "milp"):
+        result = wardopt.solve(instance, method, threads=1)
+        assert result.status == ("infeasible" if optimum is None else "optimal"), result.message
+        assert (result.objective, result.bound, result.disputes) == (optimum, optimum, ())
+    annealed = wardopt.solve(instance, "anneal", iterations=30_000)
+    assert (annealed.objective, annealed.disputes) == (optimum, ())
+    assert annealed.status == {None: "unknown", 0: "optimal"}.get(optimum, "feasible")
+
+
+@every_primitive
+@fewer
+@given(data=st.data(), dice=dice)
+def test_both_models_price_any_roster_as_the_evaluator_does(rule, data, dice):
+    instance = data.draw(instances(SMALL_SIZES, rule))
+    roster = random_roster(instance, dice)
+    indexed = Indexed(instance)
+    choices = indexed.encode(roster)
+    expected = evaluated(instance, roster)
+    if not np.take_along_axis(indexed.allowed, choices[..., None], axis=2).all():
+        assert expected is None
+        return
+    assert price_in_cpsat(indexed, choices) == expected
+    assert price_in_milp(indexed, choices) == expected
+
+
+def price_in_cpsat(indexed, choices):
+    built = RosterModel(indexed)
+    built.build(lambda: False)
+    for (nurse, day), choice in np.ndenumerate(choices):
+        built.model.add(built.variables.takes[nurse][day][choice] == 1)
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    solver.parameters.catch_sigint_signal = False
+    return round(solver.objective_value) if solver.solve(built.model) == cp_model.OPTIMAL else None
+
+
+def price_in_milp(indexed, choices):
+    built = RosterProgramme(indexed)
+    built.build()
+    for (nurse, day), choice in np.ndenumerate(choices):
+        built.variables.takes[nurse][day][choice].lowBound = 1
+    built.problem.solve(pulp.HiGHS(msg=False, gapRel=0))
+    highs = built.problem.solverModel
+    solved = highs.modelStatusToString(highs.getModelStatus()) == "Optimal"
+    return round(highs.getObjectiveValue()) if solved else None
+
+
+@every_primitive
+@pytest.mark.parametrize("most_states", [2000, 3], ids=["joint automata", "split automata"])
+@fewer
+@given(data=st.data(), dice=dice)
+def test_the_running_total_follows_the_evaluator(rule, most_states, data, dice):
+    instance = data.draw(instances(SMALL_SIZES, rule))
+    indexed = Indexed(instance)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(automata, "_MOST_STATES", most_states)
+        rules = compile_rules(indexed)
+    start = indexed.encode(random_roster(instance, dice))
+    walker = new_walker(rules, new_menu(indexed, 5), start, new_dice(dice.randrange(1000)))
+    for temperature in (1e9, 1e9, 30.0, 30.0, 3.0, 1e9):
+        evaluation = wardopt.evaluate(instance, indexed.decode(walker.state.roster))
+        hard, soft = walker.state.total
+        assert (soft, hard == 0) == (evaluation.objectives["penalty"], evaluation.feasible)
+        assert (new_state(rules, walker.state.roster, 1.0)[0].costs == walker.state.costs).all()
+        run_stage(walker, Stage(40, temperature, 10, 1.5, 0.9, 0.1, 10.0))
+    best = new_state(rules, walker.memory.best, 1.0)[0]
+    assert tuple(best.total) == tuple(walker.memory.best_total)
+
+
+@given(instance=instances(SMALL_SIZES), dice=dice)
+def test_a_cold_search_never_takes_a_step_up(instance, dice):
+    indexed = Indexed(instance)
+    start = indexed.encode(random_roster(instance, dice))
+    walker = new_walker(compile_rules(indexed), new_menu(indexed, 5), start, new_dice(1))
+    costs = []
+    for _ in range(30):
+        costs.append(2 * walker.state.total[0] + walker.state.total[1])
+        run_stage(walker, Stage(1, 1e-9, 1, 1.0, 1.0, 2.0, 2.0))
+    assert costs == sorted(costs, reverse=True)
