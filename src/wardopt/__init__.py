@@ -1,12 +1,13 @@
 """Hospital planning with exact models and heuristics that check each other.
 
-The public surface is `__all__` here, in `wardopt.rostering` and in `wardopt.testing`.
+The public surface is `__all__` here, in each problem's package and in `wardopt.testing`.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from wardopt.choosing import choose
     from wardopt.comparing import compare
     from wardopt.comparison import Comparison
     from wardopt.context import Context
@@ -32,6 +33,7 @@ __all__ = [
     "Result",
     "Solution",
     "Violation",
+    "choose",
     "compare",
     "evaluate",
     "export",
@@ -43,6 +45,7 @@ __all__ = [
 
 # Names load on first use, so that the command line starts at once.
 _HOMES = {
+    "choosing": ["choose"],
     "comparing": ["compare"],
     "comparison": ["Comparison"],
     "context": ["Context"],
@@ -56,12 +59,13 @@ _HOMES = {
     "result": ["Result", "Solution"],
     "solving": ["solve"],
 }
+_PACKAGES = ("beds", "rostering", "testing")
 
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("wardopt")
-    if name in ("rostering", "testing"):
+    if name in _PACKAGES:
         return import_module(f"wardopt.{name}")
     for module, names in _HOMES.items():
         if name in names:
@@ -70,4 +74,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__", "rostering", "testing"]
+    return [*__all__, "__version__", *_PACKAGES]

@@ -87,7 +87,7 @@ def compare(
         interrupted = True
     skipped |= {label: f"{label} was not reached" for label in plans if label not in results}
     ordered = {label: results[label] for label in (*plans, *given) if label in results}
-    return Comparison._of(ordered, skipped, interrupted)
+    return Comparison._of(instance, ordered, skipped, interrupted)
 
 
 def _seed_list(seeds: int | Iterable[int]) -> list[int]:

@@ -67,20 +67,21 @@ def _front_refutations(
     kind: Kind = (
         "different optima" if claim.status == evidence.status == "optimal" else "beats a bound"
     )
-    if claim.status == "optimal":
-        front = _Staircase(claim.solutions, goals)
+    if claim.status == "optimal" or claim.epsilon is not None:
+        front, error = Staircase(claim.solutions, goals), claim.epsilon or 0
+        claimed = f"a front within {show(error)}" if error else "a complete front"
         for point in evidence.solutions:
-            if not front.reaches(point):
-                yield kind, "a complete front", f"has a point off it: {show_all(point.objectives)}"
+            if not front.reaches(point, goals.tolerance + error):
+                yield kind, claimed, f"has a point beyond it: {show_all(point.objectives)}"
                 return
-    rivals = _Staircase(evidence.solutions, goals)
+    rivals = Staircase(evidence.solutions, goals)
     for point in claim.solutions:
         if point.proven and rivals.dominates(point):
             yield kind, f"that nothing dominates {show_all(point.objectives)}", "has such a point"
             return
 
 
-class _Staircase:
+class Staircase:
     """Two-objective points, sorted so that a front of many thousands is quick to ask."""
 
     def __init__(self, points: Sequence[Solution], goals: Goals) -> None:
@@ -89,10 +90,9 @@ class _Staircase:
         self._firsts = [first for first, _ in keys]
         self._best_seconds = list(accumulate((second for _, second in keys), min))
 
-    def reaches(self, point: Solution) -> bool:
-        """Whether some point is as good on both objectives, within the tolerance."""
+    def reaches(self, point: Solution, slack: float) -> bool:
+        """Whether some point is as good on both objectives, but for `slack`."""
         first, second = self._goals.key(point.objectives)
-        slack = self._goals.tolerance
         count = bisect_right(self._firsts, first + slack)
         return count > 0 and self._best_seconds[count - 1] <= second + slack
 

@@ -2,6 +2,7 @@
 
 import logging
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from wardopt.errors import InputError, LocatedError, Location
@@ -40,16 +41,19 @@ def decision_from(instance: Instance, given: Any) -> Decision:
 
 def read_answers(instance: Instance, path: PathArgument) -> list[Answer]:
     """Each decision in a file, with the objective claimed for it. A file proves nothing."""
+    problem = problem_of(instance)
+    if str(path) in (landmarks := problem.landmarks(instance)) and not Path(path).is_file():
+        return [Answer(landmarks[str(path)])]
     source = Source.open(path)
     if not source.looks_like_json:
-        return [Answer(problem_of(instance).read_table(instance, source))]
+        return [Answer(decision) for decision in problem.read_table(instance, source)]
     data = source.json()
     if isinstance(data.get("decision"), dict):
         return [_answer(instance, source, data, (), keep_claim=True)]
     entries = data.get("solutions")
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         with source.locating():
-            return [Answer(problem_of(instance).decision(instance, data))]
+            return [Answer(problem.decision(instance, data))]
     if not entries:
         with source.locating("solutions"):
             raise LocatedError("this result holds no answer")

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
+from wardopt.contradictions import Staircase
 from wardopt.errors import InputError
 from wardopt.evaluation import Evaluation, Number
 from wardopt.goals import show
@@ -55,6 +56,8 @@ class Ledger:
             before = (self.objective, self.bound, self.front)
             points = [point for point in (answer, *answer.front) if point.decision is not None]
             found = [solution for point in points if (solution := self._admit(point))]
+            if answer.optimal and answer.front and not self._goals.single:
+                self._check_completeness(found)
             # Among equals the latest stays, so the timing of reports can't change the result.
             self.front = self._goals.front(found + self.front, lambda kept: kept.objectives)
             self._take_proofs(answer, found)
@@ -86,7 +89,7 @@ class Ledger:
         bound = self.bound
         met = objective is not None and bound is not None and self._goals.equal(objective, bound)
         if met or self.claims_complete_front:
-            return "optimal", [kept.replace(proven=True) for kept in self.front]
+            return "optimal", [kept.model_copy(update={"proven": True}) for kept in self.front]
         return "feasible", self.front
 
     def _admit(self, point: Answer) -> Solution | None:
@@ -133,6 +136,11 @@ class Ledger:
             if self.bound is None or self._goals.better(self.bound, bound):
                 self.bound = bound
 
+    def _check_completeness(self, claimed: list[Solution]) -> None:
+        front = Staircase(claimed, self._goals)
+        if not all(front.reaches(own, self._goals.tolerance) for own in self.front):
+            self._dispute("claims a complete front, yet has an answer beyond it")
+
     def _dispute(self, text: str) -> None:
         # A drifting running total is wrong at every report; the first few tell the story.
         if text not in self.disputes and len(self.disputes) < 5:
@@ -160,6 +168,8 @@ def disputes_over(answer: Answer, evaluation: Evaluation, instance: Instance) ->
 
 
 def _number(value: Any) -> Number:
+    if type(value) is float and math.isfinite(value) and not value.is_integer():
+        return value
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
         raise InputError(f"an objective or bound must be a finite number, not {value!r:.40}")
     return int(float(value)) if float(value).is_integer() else float(value)

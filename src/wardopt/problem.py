@@ -3,13 +3,13 @@
 import hashlib
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import entry_points
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
-from wardopt.errors import LocatedError, unknown
+from wardopt.errors import InputError, LocatedError, unknown
 from wardopt.evaluation import Evaluation
 from wardopt.goals import Goals
 from wardopt.source import Source
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from rich.console import RenderableType
 
-    from wardopt.result import Result
+    from wardopt.result import Result, Solution
 
 Decision = dict[str, Any]
 """A plan as plain JSON data, in the form that its problem states."""
@@ -33,20 +33,22 @@ class Instance(Document):
     schema_version: Literal[1] = 1
     problem: str
     name: str = "instance"
+    note: str = ""
+    """Shown with every table and picture, for instance to say where the data came from."""
 
     @property
     def digest(self) -> str:
-        """SHA-256 of the content, whatever the name and the file it came from."""
+        """SHA-256 of the content, whatever the name, the note and the file it came from."""
         text = json.dumps(self._content(), sort_keys=True, separators=(",", ":"))
         return hashlib.sha256(text.encode()).hexdigest()
 
     def to_dict(self) -> dict[str, Any]:
         # Defaults are left out, so that a field added later changes no digest.
         head = {"schema_version": self.schema_version, "problem": self.problem}
-        return head | self.model_dump(mode="json", exclude_defaults=True)
+        return head | self.model_dump(mode="json", exclude_defaults=True, by_alias=True)
 
     def _content(self) -> dict[str, Any]:
-        labels = ("name", "schema_version")
+        labels = ("name", "note", "schema_version")
         return {key: value for key, value in self.to_dict().items() if key not in labels}
 
 
@@ -63,12 +65,30 @@ class Format:
     parameters: type[Frozen] = Frozen
 
 
+@dataclass(frozen=True)
+class Appraisal:
+    """Something more that `check` says about a decision."""
+
+    verdict: str
+    data: Mapping[str, Any]
+    """For --json."""
+    details: "RenderableType"
+
+
 class Problem(ABC, Generic[InstanceType]):
     name: str
     goals: Goals
     instance_type: type[InstanceType]
     default_method: str
     formats: tuple[Format, ...] = ()
+    parameters: type[Frozen] = Frozen
+    """The fields of a JSON or TOML instance that may be set while it is read."""
+    reference_point: Mapping[str, float] = {}
+    """With two objectives: the values from which hypervolumes are measured."""
+    reads_toml = False
+    cell_type: type | None = None
+    """Of the result's DataFrame; by default, whatever pandas infers."""
+    pictures: tuple[str, ...] = ("summary",)
 
     @abstractmethod
     def decision(self, instance: InstanceType, raw: Any) -> Decision:
@@ -87,8 +107,8 @@ class Problem(ABC, Generic[InstanceType]):
         """Small, easily satisfied instances for the conformance test."""
 
     @abstractmethod
-    def read_table(self, instance: InstanceType, source: Source) -> Decision:
-        """The decision in a CSV file."""
+    def read_table(self, instance: InstanceType, source: Source) -> list[Decision]:
+        """The decisions in a CSV file: one, or a front."""
 
     @abstractmethod
     def table(self, result: "Result") -> list[list[Any]]:
@@ -99,14 +119,31 @@ class Problem(ABC, Generic[InstanceType]):
         """The result's decisions for a terminal."""
 
     @abstractmethod
-    def draw(self, instance: InstanceType, result: "Result") -> "Figure":
-        """The result's decisions as a picture."""
+    def draw(self, instance: InstanceType, result: "Result", kind: str) -> "Figure":
+        """The result's decisions as one of the `pictures`."""
+
+    def landmarks(self, instance: InstanceType) -> dict[str, Decision]:
+        """Decisions that come with the instance, by name, such as today's."""
+        return {}
+
+    def warnings(self, instance: InstanceType, solutions: "Sequence[Solution]") -> list[str]:
+        """What a user should know about these answers, though they break no rule."""
+        return []
+
+    def appraise(
+        self, instance: InstanceType, decision: Decision, solved: Callable[[], "Result"]
+    ) -> Appraisal | None:
+        """Hold a decision against the default method's result, where that is quick to get."""
+        return None
+
+    def simulate(self, instance: InstanceType, decision: Decision, seed: int) -> Appraisal:
+        raise InputError(f"there is nothing to simulate in {self.name}")
 
     def frame(self, result: "Result") -> "pd.DataFrame":
         import pandas as pd
 
         header, *rows = self.table(result)
-        return pd.DataFrame(rows, columns=header, dtype=object).set_index(header[0])
+        return pd.DataFrame(rows, columns=header, dtype=self.cell_type).set_index(header[0])
 
 
 @cache

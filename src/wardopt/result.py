@@ -25,6 +25,7 @@ GIVEN = "given solution"
 
 class InstanceInfo(Frozen):
     name: str
+    note: str = ""
     digest: str = Field(description="SHA-256 of the content, not of the file's bytes.")
 
 
@@ -128,9 +129,10 @@ class Result(Document):
             raise InputError(f"{path}: the result has no answer to write; it is {self.status}")
 
     def __repr__(self) -> str:
-        return (
-            f"<Result of {self.label} on {self.instance.name}: {self.status}, "
-            f"objective {self.objective}, bound {self.bound}, {self.seconds:.2f} s>"
-        )
+        found = f"objective {self.objective}, bound {self.bound}"
+        if not self.goals.single:
+            found = f"{len(self.solutions)} points"
+        title = f"Result of {self.label} on {self.instance.name}"
+        return f"<{title}: {self.status}, {found}, {self.seconds:.2f} s>"
 
     __str__ = __repr__

@@ -86,7 +86,7 @@ def execute(
     ledger = Ledger(instance, notify)
     own_copy = None if initial is None else problem.decision(instance, initial)
     context = Context(ledger, plan.limits, seed, own_copy)
-    info = InstanceInfo(name=instance.name, digest=instance.digest)
+    info = InstanceInfo(name=instance.name, note=instance.note, digest=instance.digest)
     answer, backend, crash, setup_seconds, seconds = Answer(), None, None, 0.0, None
     outer, token = _running.get(), _running.set(context)
     try:
@@ -112,6 +112,7 @@ def execute(
     status, solutions = ledger.close()
     interrupted = context._interrupted and not crash
     notes = [crash, answer.message, "interrupted" if interrupted else _overrun(context, seconds)]
+    notes += problem.warnings(instance, solutions)
     return Result(
         problem=problem.name,
         instance=info,

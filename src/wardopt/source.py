@@ -162,10 +162,14 @@ class Source:
     def _toml_place(self, location: Location) -> int:
         # The standard parser keeps no positions, so follow the keys through the text.
         text = re.sub(r"(?m)#.*", lambda comment: " " * len(comment[0]), self.text)
-        place = 0
+        place, key = 0, ""
         for step in location:
-            key = re.compile(rf"(?<![\w-]){re.escape(str(step))}[\"']?\s*[=.\]]")
-            if found := key.search(text, place):
+            if isinstance(step, int):  # one of several [[key]] tables
+                tables = [*re.finditer(rf"\[\[\s*{key}\s*\]\]", text)]
+                place = tables[step].start() if step < len(tables) else place
+                continue
+            key = re.escape(step)
+            if found := re.compile(rf"(?<![\w-]){key}[\"']?\s*[=.\]]").search(text, place):
                 place = found.start()
         return place
 

@@ -3,6 +3,7 @@
 import math
 import statistics
 from collections.abc import Sequence
+from typing import Any
 
 from pydantic import Field
 
@@ -12,6 +13,21 @@ from wardopt.result import Result, Status
 from wardopt.validation import Frozen
 
 _STRONGEST_FIRST: tuple[Status, ...] = ("optimal", "feasible", "infeasible", "unknown", "error")
+
+
+class FrontQuality(Frozen):
+    """Means over the runs with an answer, each measured against the comparison's front."""
+
+    points: float
+    hypervolume: float
+    hypervolume_ratio: float
+    hypervolume_spread: float | None = Field(description="The ratio's sample standard deviation.")
+    best_subset_ratio: float | None = Field(
+        description="For up to 100 points: against the best as many points of the front."
+    )
+    igd_plus: float
+    additive_epsilon: float
+    on_front: float = Field(description="The share of its points that lie on the front.")
 
 
 class Summary(Frozen):
@@ -29,7 +45,18 @@ class Summary(Frozen):
     gap: float | None = Field(default=None, description="From `best` to the comparison's bound.")
     mean_gap: float | None = Field(default=None, description="The same, from `mean`.")
     gap_is_exact: bool = Field(default=False, description="The bound is known to be the optimum.")
+    front: FrontQuality | None = None
     verdict: str
+
+    def _row(self, single: bool) -> dict[str, Any]:
+        """The fields that suit the number of objectives, side by side."""
+        if single:
+            return self.model_dump(exclude={"front"})
+        shared = self.model_dump(
+            include={"method", "status", "runs", "feasible", "errors", "seconds"}
+        )
+        quality = dict(self.front) if self.front else dict.fromkeys(FrontQuality.model_fields)
+        return shared | quality | {"verdict": self.verdict}
 
 
 def tightest(goals: Goals, bounds: Sequence[Number]) -> Number | None:
@@ -57,9 +84,7 @@ def summarise(
     if not feasible:
         verdict = _without_answer(summary.status, runs)
     elif name is None:
-        points = max(len(run.solutions) for run in feasible)
-        complete = "the complete front, " if summary.status == "optimal" else ""
-        verdict = f"{complete}{points} point{'s' * (points != 1)}"
+        verdict = _front_verdict(summary.status, feasible)
     else:
         scores = sorted((run.solutions[0].objectives for run in feasible), key=goals.key)
         values = [score[name] for score in scores]
@@ -90,6 +115,15 @@ def percent(share: float, exact: bool) -> str:
     if hundredths == 0 and share > 0:
         return f"{share * 100:.1g}%"
     return f"{hundredths / 100:.2f}".rstrip("0").rstrip(".") + "%"
+
+
+def _front_verdict(status: Status, runs: Sequence[Result]) -> str:
+    if status == "optimal":
+        return "complete"
+    if errors := [run.epsilon for run in runs if run.epsilon is not None]:
+        return f"within {min(errors):g}"
+    proven = [point.proven for run in runs for point in run.solutions]
+    return "proven" if all(proven) else "partly proven" if any(proven) else "no proof"
 
 
 def _without_answer(status: Status, runs: Sequence[Result]) -> str:

@@ -1,15 +1,26 @@
 """The base of all validated data, and pydantic's findings in plain words."""
 
-from collections.abc import Mapping
-from typing import Any, NoReturn, Self, TypeVar
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, NoReturn, Self, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from wardopt.errors import LocatedError, Location, unknown
 
 Model = TypeVar("Model", bound=BaseModel)
 Key = TypeVar("Key")
 Value = TypeVar("Value")
+
+
+def _not_a_bool(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("expected a number")
+    return value
+
+
+NotBool = BeforeValidator(_not_a_bool)
+"""pydantic would take true for 1."""
+Frozenlist = Annotated[Sequence[Value], AfterValidator(tuple)]
 
 
 class Frozen(BaseModel):
@@ -49,8 +60,8 @@ def validated(model: type[Model], values: Mapping[str, Any], kind: str = "key") 
         if first["type"] == "extra_forbidden":
             choices = _keys_at(model, location)
             raise LocatedError(unknown(kind, location[-1], choices), location) from None
-        text = str(cause) if isinstance(cause, ValueError) else first["msg"]
-        text = text[0].lower() + text[1:]
+        stock = first["msg"][0].lower() + first["msg"][1:]
+        text = str(cause) if isinstance(cause, ValueError) else stock
         if isinstance(first["input"], str | int | float):
             text += f" (got {first['input']!r})"
         where = ".".join(map(str, location))

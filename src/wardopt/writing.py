@@ -57,13 +57,17 @@ def json_text(data: Any, indent: str = "") -> str:
     if len(flat) <= _LONGEST_FLAT_JSON:
         return flat
     inner = indent + "  "
-    if isinstance(data, dict):
+    if isinstance(data, dict) and not (indent and _is_plain(data.values())):
         members = [f"{json_text(str(key))}: {json_text(data[key], inner)}" for key in data]
-    elif isinstance(data, list) and any(isinstance(item, dict | list) for item in data):
+    elif isinstance(data, list) and not _is_plain(data):
         members = [json_text(item, inner) for item in data]
     else:
         return flat
     return f"{flat[0]}\n{inner}" + f",\n{inner}".join(members) + f"\n{indent}{flat[-1]}"
+
+
+def _is_plain(values: Iterable[Any]) -> bool:
+    return not any(isinstance(value, dict | list) for value in values)
 
 
 def write_csv(path: PathArgument, rows: Iterable[Iterable[object]]) -> None:

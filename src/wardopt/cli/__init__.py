@@ -19,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (solve.solve, compare.compare, check.check, solve.export):
+for command in (solve.solve, compare.compare, check.check, solve.choose, solve.export):
     app.command()(command)
 for listing in (listings.methods, listings.instances):
     app.command()(listing)

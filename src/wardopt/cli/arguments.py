@@ -48,6 +48,18 @@ Solvers = Annotated[
     Path | None,
     Option("--solvers", metavar="FILE", help="Settings and presets. [default: ./solvers.toml]"),
 ]
+Out = Annotated[
+    list[Path] | None,
+    Option(
+        "--out",
+        metavar="FILE",
+        help="Save the result (.json), its table (.csv) or its picture (.png, .pdf, .svg). "
+        "May be repeated.",
+    ),
+]
+Picture = Annotated[
+    str, Option("--picture", metavar="KIND", help="Which of the problem's pictures --out saves.")
+]
 Json = Annotated[bool, Option("--json", help="Print the result alone, as JSON.")]
 Quiet = Annotated[bool, Option("--quiet", help="Show no progress.")]
 

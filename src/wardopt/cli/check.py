@@ -1,7 +1,8 @@
 """wardopt check."""
 
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -11,8 +12,17 @@ from wardopt.cli.arguments import Exit
 
 def check(
     instance: shared.InstancePath,
-    solution: Annotated[Path, typer.Argument(metavar="SOLUTION", help="A CSV or JSON file.")],
+    solution: Annotated[
+        Path,
+        typer.Argument(metavar="SOLUTION", help="A CSV or JSON file, or a name such as today."),
+    ],
     everything: Annotated[bool, typer.Option("--all", help="List every violation.")] = False,
+    simulate: Annotated[
+        bool, typer.Option("--simulate", help="Confirm the figures by simulation.")
+    ] = False,
+    seed: Annotated[int, typer.Option("--seed", metavar="N", help="For the simulation.")] = 0,
+    time_limit: shared.TimeLimit = None,
+    solvers: shared.Solvers = None,
     param: shared.Params = None,
     case: shared.Case = None,
     json: shared.Json = False,
@@ -22,7 +32,10 @@ def check(
     from wardopt.decisions import evaluate, read_answers
     from wardopt.goals import show_all
     from wardopt.ledger import disputes_over
+    from wardopt.problem import problem_of
     from wardopt.report.terminal import plain, rule_table, violation_table
+    from wardopt.result import Solution
+    from wardopt.solving import solve
 
     loaded = shared.open_instance(instance, param, case)
     answers = read_answers(loaded, solution)
@@ -33,18 +46,36 @@ def check(
         for dispute in disputes_over(answer, evaluation, loaded)
     ]
     # Of a file with several answers, show the first that is at fault, if one is.
-    shown = min(evaluations, key=lambda evaluation: evaluation.feasible)
+    position = min(range(len(answers)), key=lambda at: evaluations[at].feasible)
+    decision, shown, problem = answers[position].decision, evaluations[position], problem_of(loaded)
+    with output.live_progress(quiet=True):
+        simulated = problem.simulate(loaded, decision, seed) if simulate else None
+        solved = partial(solve, loaded, time_limit=time_limit, solvers=solvers)
+        appraisals = [*filter(None, (problem.appraise(loaded, decision, solved), simulated))]
+    scores: dict[str, Any] = {"objectives": shown.objectives, "breakdown": shown.breakdown}
+    warnings = problem.warnings(
+        loaded, [Solution(feasible=shown.feasible, decision=decision, **scores)]
+    )
     if json:
-        output.print_json(shown.to_dict() | {"disputes": disputes})
+        more = {key: value for appraisal in appraisals for key, value in appraisal.data.items()}
+        output.print_json(shown.to_dict() | {"disputes": disputes, "warnings": warnings} | more)
     else:
         broken = sum(found.hard for found in shown.violations)
         verdict = f"not feasible, with {broken} hard violation{'s' * (broken > 1)}"
-        lines = [plain(f"Contradiction: the file {dispute}", "bold red") for dispute in disputes]
-        summary = f"{show_all(shown.objectives)}, {verdict if broken else 'feasible'}"
-        lines.append(plain(f"{solution.name}: {summary}", "bold red" if broken else "bold"))
-        details = [violation_table(shown.violations, everything)] if shown.violations else []
-        verdicts = plain("\n").join(lines)
-        output.print_blocks(output.title(loaded), *details, rule_table(shown), verdicts)
+        name = solution.name + f", answer {position} of 0 to {len(answers) - 1}" * (
+            len(answers) > 1
+        )
+        summary = f"{name}: {show_all(shown.objectives)}, {verdict if broken else 'feasible'}"
+        lines = [plain(warning, "yellow") for warning in warnings]
+        lines += [
+            plain(f"Contradiction: the file {dispute}", "bold red") for dispute in disputes[:5]
+        ]
+        lines.append(plain(summary, "bold red" if broken else "bold"))
+        lines += [plain(appraisal.verdict, "bold") for appraisal in appraisals]
+        blocks = [appraisal.details for appraisal in appraisals]
+        if shown.violations:
+            blocks += [violation_table(shown.violations, everything), rule_table(shown)]
+        output.print_blocks(output.title(loaded), *blocks, plain("\n").join(lines))
     if disputes:
         raise typer.Exit(Exit.CONTRADICTION)
     raise typer.Exit(Exit.DONE if shown.feasible else Exit.NOT_FEASIBLE)

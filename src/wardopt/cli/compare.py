@@ -91,7 +91,7 @@ def _save(instance: "Instance", comparison: "Comparison", folder: Path) -> None:
 
     comparison.save(folder / "comparison.json")
     comparison.save(folder / "summary.csv")
-    comparison.plot(folder / "progress.png")
+    comparison.plot(folder / ("progress.png" if comparison._goals.single else "fronts.png"))
     if best := comparison.best:
         best.save(folder / "best.csv")
         plot(instance, best, folder / "best.png")

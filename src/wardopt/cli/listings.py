@@ -56,7 +56,7 @@ def instances(json: shared.Json = False) -> None:
 
     entries = []
     for name, entry in bundled().items():
-        instance = read(entry.path)
+        instance = read(entry.path, **entry.params)
         size = problem_of(instance).describe(instance)
         entries.append(
             {"name": name, "problem": instance.problem, "size": size, "summary": entry.summary}

@@ -47,7 +47,8 @@ def notice(text: str) -> None:
 
 
 def title(instance: Instance) -> Text:
-    return plain(f"{instance.name}: {problem_of(instance).describe(instance)}", "bold")
+    heading = plain(f"{instance.name}: {problem_of(instance).describe(instance)}", "bold")
+    return Text.assemble(heading, plain(f"\n{instance.note}".rstrip(), "dim"))
 
 
 def rescue_path(instance: Instance, suffix: str) -> Path:
@@ -95,7 +96,8 @@ class _StatusLine:
             return "loading"
         seconds = now.seconds + time.monotonic() - self._received
         best, bound = ("-" if v is None else show(v) for v in (now.objective, now.bound))
-        return f"{now.method}, seed {now.seed}: {seconds:5.1f} s  best {best}  bound {bound}"
+        scores = f"  best {best}  bound {bound}" * ((now.objective, now.bound) != (None, None))
+        return f"{now.method}, seed {now.seed}: {seconds:5.1f} s{scores}"
 
 
 def _milestone(progress: Progress) -> tuple[str, int, bool]:

@@ -1,4 +1,4 @@
-"""wardopt solve, and wardopt export."""
+"""wardopt solve, choose and export."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from wardopt.problem import Instance
     from wardopt.result import Result
 
+_RULE_HELP = "Keep part of a front: knee, ends, spread=K, or a limit such as 'admission>=0.9'."
+
 
 def solve(
     instance: shared.InstancePath,
@@ -20,15 +22,9 @@ def solve(
         str | None,
         typer.Option("--method", metavar="NAME", help="A method, a preset or FILE.py:FUNCTION."),
     ] = None,
-    out: Annotated[
-        list[Path] | None,
-        typer.Option(
-            "--out",
-            metavar="FILE",
-            help="Save the result (.json), its table (.csv) or its picture (.png, .pdf, .svg). "
-            "May be repeated.",
-        ),
-    ] = None,
+    out: shared.Out = None,
+    choose: Annotated[str | None, typer.Option("--choose", metavar="RULE", help=_RULE_HELP)] = None,
+    picture: shared.Picture = "summary",
     initial: shared.Initial = None,
     time_limit: shared.TimeLimit = None,
     iterations: shared.Iterations = None,
@@ -42,15 +38,18 @@ def solve(
     quiet: shared.Quiet = False,
 ) -> None:
     """Solve an instance with one method."""
-    from wardopt import solving
+    from wardopt import choosing, solving
     from wardopt.cli import output
+    from wardopt.problem import problem_of
 
     loaded = shared.open_instance(instance, param, case)
     settings = shared.settings(
         option, time_limit=time_limit, iterations=iterations, threads=threads
     )
     targets = list(out or ())
-    _check_targets(targets, [Path(instance), case])
+    _check_targets(loaded, targets, picture, [Path(instance), case])
+    if choose is not None:
+        choosing.check_rule(problem_of(loaded).goals, choose)
     with output.live_progress(quiet) as progress:
         result = solving.solve(
             loaded,
@@ -63,16 +62,35 @@ def solve(
         )
     if result.interrupted and result.solutions and not targets:
         targets.append(output.rescue_path(loaded, ".json"))
-    try:
-        save(loaded, result, targets)
-    finally:  # a full disk must not hide the answer as well
-        if json:
-            output.print_json(result.to_dict())
-        else:
-            _show(loaded, result)
+    if choose is not None and result.feasible:
+        try:
+            result = _chosen(loaded, result, choose)
+        except InputError:  # no point meets the limit, but the front itself is worth keeping
+            _deliver(loaded, result, targets, picture, json)
+            raise
+    _deliver(loaded, result, targets, picture, json)
     if result.disputes:
         raise typer.Exit(Exit.CONTRADICTION)
     raise typer.Exit(Exit.DONE if result.feasible else Exit.NOT_FEASIBLE)
+
+
+def choose(
+    instance: shared.InstancePath,
+    front: Annotated[Path, typer.Argument(metavar="RESULT", help="A saved result with a front.")],
+    rule: Annotated[str, typer.Argument(metavar="RULE", help=_RULE_HELP)],
+    out: shared.Out = None,
+    picture: shared.Picture = "summary",
+    param: shared.Params = None,
+    json: shared.Json = False,
+) -> None:
+    """Pick points from a saved front."""
+    from wardopt.outputs import check_belongs
+    from wardopt.result import Result
+
+    loaded, result = shared.open_instance(instance, param, None), Result.load(front)
+    check_belongs(loaded, result)
+    _check_targets(loaded, out or [], picture, [Path(instance), front])
+    _deliver(loaded, _chosen(loaded, result, rule), out or [], picture, json)
 
 
 def export(
@@ -89,7 +107,32 @@ def export(
     notice(f"Saved {file}")
 
 
-def save(instance: "Instance", result: "Result", targets: list[Path]) -> None:
+def _chosen(instance: "Instance", result: "Result", rule: str) -> "Result":
+    from wardopt import choosing
+    from wardopt.problem import problem_of
+
+    part = choosing.choose(result, rule)
+    if part is result:
+        return result
+    warnings = problem_of(instance).warnings(instance, part.solutions)
+    return part.replace(message="; ".join([part.message, *warnings]))
+
+
+def _deliver(
+    instance: "Instance", result: "Result", targets: list[Path], picture: str, json: bool
+) -> None:
+    from wardopt.cli import output
+
+    try:
+        _save(instance, result, targets, picture)
+    finally:  # a full disk must not hide the answer as well
+        if json:
+            output.print_json(result.to_dict())
+        else:
+            _show(instance, result)
+
+
+def _save(instance: "Instance", result: "Result", targets: list[Path], picture: str) -> None:
     from wardopt.cli.output import notice
     from wardopt.outputs import plot
     from wardopt.report.figures import PICTURE_SUFFIXES
@@ -99,22 +142,26 @@ def save(instance: "Instance", result: "Result", targets: list[Path]) -> None:
             notice(f"There is no answer to save as {path}")
             continue
         if path.suffix.lower() in PICTURE_SUFFIXES:
-            plot(instance, result, path)
+            plot(instance, result, path, picture)
         else:
             result.save(path)
         notice(f"Saved {path}")
 
 
-def _check_targets(targets: list[Path], inputs: list[Path | None]) -> None:
+def _check_targets(
+    instance: "Instance", targets: list[Path], picture: str, inputs: list[Path | None]
+) -> None:
+    from wardopt.outputs import check_picture
     from wardopt.report.figures import PICTURE_SUFFIXES
     from wardopt.writing import ensure_writable
 
+    check_picture(instance, picture)
     suffixes = (".json", ".csv", *PICTURE_SUFFIXES)
     for path in targets:
         if path.suffix.lower() not in suffixes:
             raise InputError(f"{path}: --out takes a name that ends in {', '.join(suffixes)}")
         if any(given and given.resolve() == path.resolve() for given in inputs):
-            raise InputError(f"{path}: --out would overwrite the instance")
+            raise InputError(f"{path}: --out would overwrite an input")
         ensure_writable(path)
 
 

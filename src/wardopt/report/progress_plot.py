@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from wardopt.comparison import Comparison
 from wardopt.goals import show
-from wardopt.report.figures import literal
+from wardopt.report.figures import caption, literal, tidy
 from wardopt.result import GIVEN, Result
 
 
@@ -33,11 +33,10 @@ def draw_progress(comparison: Comparison) -> Figure:
     for axes, title in ((whole, "the whole run"), (close, "near the best")):
         axes.set(xlabel="seconds", title=title)
         axes.set_xlim(left=0)
-        axes.grid(color="0.92")
-        axes.spines[["top", "right"]].set_visible(False)
+        tidy(axes)
     whole.set_ylabel(" and ".join(runs[0].senses))
     _zoom(close, comparison, runs)
-    figure.suptitle(literal(comparison.instance.name))
+    caption(figure, comparison.instance.name, comparison.instance.note)
     figure.legend(
         legend.values(), legend.keys(), loc="outside lower center", ncols=6, frameon=False
     )

@@ -43,12 +43,27 @@ def as_plain_text(content: RenderableType) -> str:
 
 
 def comparison_report(comparison: Comparison) -> RenderableType:
-    numbers = ["feasible", "best", "mean", "spread", "time", "bound", "mean gap"]
-    summary = table(["method", *numbers, "best is"], map(_summary_row, comparison.summary), numbers)
-    notes = [plain(f"Left out: {reason}", "yellow") for reason in comparison.skipped.values()]
-    for label, runs in comparison.results.items():
+    if comparison._goals.single:
+        numbers = ["feasible", "best", "mean", "spread", "time", "bound", "mean gap"]
+        rows, last = map(_summary_row, comparison.summary), ["best is"]
+    else:
+        numbers = ["feasible", "points", "time", "hyper-\nvolume", "spread", "of best\nsubset"]
+        numbers += ["IGD+", "epsilon", "on the\nfront"]
+        rows, last = map(_front_row, comparison.summary), []
+    # A narrow terminal needs the room of the columns that say nothing.
+    runs = max(row.runs for row in comparison.summary)
+    dull = ({"-"}, {f"{runs}/{runs}"})
+    columns = zip(["method", *numbers, *last], *rows, strict=True)
+    headers, *cells = zip(*(c for c in columns if set(c[1:]) not in dull), strict=True)
+    summary = table(headers, cells, numbers)
+    summary.columns[0].no_wrap = True
+    notes = [Text(f"Over {runs} seeds.")] * (runs > 1)
+    notes += [plain(f"Left out: {reason}", "yellow") for reason in comparison.skipped.values()]
+    for label, results in comparison.results.items():
+        if errors := [run.epsilon for run in results if run.epsilon]:
+            notes.append(plain(f"{label} guarantees an error of at most {max(errors):g}."))
         seeds_by_message = defaultdict(list)
-        for run in runs:
+        for run in results:
             if run.message:
                 seeds_by_message[run.message].append(str(run.seed))
         for message, seeds in seeds_by_message.items():
@@ -77,6 +92,22 @@ def _summary_row(row: Summary) -> list[str]:
     ]
 
 
+def _front_row(row: Summary) -> list[str]:
+    runs, time, quality = f"{row.feasible}/{row.runs}", f"{row.seconds:.1f} s", row.front
+    if quality is None:
+        return [row.method, runs, "-", time, *"------"]
+    shares = (quality.hypervolume_ratio, quality.hypervolume_spread, quality.best_subset_ratio)
+    return [
+        row.method,
+        runs,
+        f"{quality.points:,.0f}",
+        time,
+        *("-" if share is None else f"{share:.2%}" for share in shares),
+        *(f"{distance:.2g}" for distance in (quality.igd_plus, quality.additive_epsilon)),
+        f"{quality.on_front:.0%}",
+    ]
+
+
 def _number(value: Number | None, decimals: int | None = None) -> str:
     if value is None:
         return "-"
@@ -93,7 +124,7 @@ def rule_table(evaluation: Evaluation) -> RenderableType:
         for (hard, rule), group in groups.items()
     ]
     numbers = ["violations", "penalty"]
-    return table(["rule", *numbers], rows, numbers) if rows else Text("Every rule is met.")
+    return table(["rule", *numbers], rows, numbers)
 
 
 def violation_table(violations: Sequence[Violation], everything: bool) -> RenderableType:

@@ -27,10 +27,13 @@ def _finding(result: Result) -> str:
         return nothing + (f"; the bound is {show(result.bound)}" if result.bound else "")
     if result.objective is None and len(result.solutions) > 1:
         kind = "the complete front" if result.status == "optimal" else "a front"
-        return f"{kind} of {len(result.solutions):,} points"
+        error = f", within {result.epsilon:g} of the true one" if result.epsilon else ""
+        return f"{kind} of {len(result.solutions):,} points{error}"
     values = show_all(result.solutions[0].objectives)
     if result.status == "optimal":
         return f"{values}, proven optimal"
+    if result.solutions[0].proven:
+        return f"{values}, proven undominated"
     if result.objective is None or result.bound is None:
         return f"{values}, feasible"
     gap = distance(result.goals, result.objective, result.bound, attained=False)
@@ -46,8 +49,16 @@ def conclusion(comparison: Comparison) -> str:
     if comparison.bound is not None:
         proof = f"The best bound is {show(comparison.bound)}, proven by {comparison.bound_by}"
         return f"{proof}; {'the optimum is not known' if best else 'no method found an answer'}."
-    for status, proved in (("infeasible", "that nothing is feasible"), ("optimal", "the front")):
-        for row in comparison.summary:
-            if row.status == status:
-                return f"{row.method} proved {proved}."
+    if (front := comparison.front) is not None:
+        source = (
+            f"The true front has {front.points:,} points, proven by {front.complete_by}"
+            if front.complete_by
+            else f"No front is proven complete; the yardstick is the best {front.points:,} points "
+            "of all runs"
+        )
+        corner = show_all(front.reference_point)
+        return f"{source}. Its hypervolume from ({corner}) is {front.hypervolume:.7g}."
+    for row in comparison.summary:
+        if row.status == "infeasible":
+            return f"{row.method} proved that nothing is feasible."
     return "No method proved a bound." if best else "No method found a feasible answer."

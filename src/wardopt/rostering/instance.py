@@ -15,13 +15,12 @@ from wardopt.rostering.rules import (
     Cell,
     Count,
     Cover,
-    Frozenlist,
     Listed,
     Pattern,
     Rule,
     Run,
 )
-from wardopt.validation import FrozenDict
+from wardopt.validation import FrozenDict, Frozenlist
 
 MOST_DAYS = 3700
 MOST_NURSES = 5000

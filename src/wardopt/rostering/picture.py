@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from wardopt.report.figures import literal
+from wardopt.report.figures import caption, literal
 from wardopt.report.wording import headline
 from wardopt.result import Result
 from wardopt.rostering.grid import WEEKDAYS
@@ -29,7 +29,7 @@ def draw_roster(instance: RosterInstance, result: Result) -> Figure:
         2, 2, sharex="col", sharey="row", width_ratios=[width, 1], height_ratios=[height, 0.8]
     )
     corner.remove()
-    figure.suptitle(literal(f"{instance.name}, {headline(result)}"), fontsize=11)
+    caption(figure, f"{instance.name}, {headline(result)}", instance.note)
 
     colours = _colours(len(instance.shifts))
     codes = {shift: code for code, shift in enumerate((None, *instance.shifts))}

@@ -27,6 +27,7 @@ class Rostering(Problem[RosterInstance]):
     instance_type = RosterInstance
     default_method = "cpsat"
     formats = (CURTOIS_QU, NSPLIB)
+    cell_type = object  # a day off stays None
 
     def decision(self, instance: RosterInstance, raw: Any) -> Decision:
         return standard_roster(instance, raw)
@@ -52,8 +53,8 @@ class Rostering(Problem[RosterInstance]):
             ),
         ]
 
-    def read_table(self, instance: RosterInstance, source: Source) -> Decision:
-        return read_roster(instance, source)
+    def read_table(self, instance: RosterInstance, source: Source) -> list[Decision]:
+        return [read_roster(instance, source)]
 
     def table(self, result: "Result") -> list[list[Any]]:
         roster = result.solutions[0].decision if result.solutions else {}
@@ -65,7 +66,7 @@ class Rostering(Problem[RosterInstance]):
 
         return roster_grid(instance, result.solutions[0], width)
 
-    def draw(self, instance: RosterInstance, result: "Result") -> "Figure":
+    def draw(self, instance: RosterInstance, result: "Result", kind: str) -> "Figure":
         from wardopt.rostering.picture import draw_roster
 
         return draw_roster(instance, result)

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Final, Literal, Self, TypeVar
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from wardopt.names import Name
-from wardopt.validation import Frozen
+from wardopt.validation import Frozen, Frozenlist
 
 OFF: Final = None
 """The day off, which a set of shifts may hold like any shift."""
@@ -33,7 +33,6 @@ def _distinct(members: Sequence[Member]) -> tuple[Member, ...]:
 
 Amount = Annotated[int, Field(ge=-LARGEST, le=LARGEST)]
 Listed = Annotated[Sequence[Member], BeforeValidator(_several), AfterValidator(_distinct)]
-Frozenlist = Annotated[Sequence[Member], AfterValidator(tuple)]
 Shifts = Annotated[Listed[str | None], Field(min_length=1)]
 
 

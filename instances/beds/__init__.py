@@ -1,0 +1,1 @@
+"""Bundled bed allocation instances."""

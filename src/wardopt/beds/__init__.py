@@ -1,0 +1,8 @@
+"""Bed allocation: share a hospital's beds among its departments."""
+
+from wardopt.beds.generator import generate
+from wardopt.beds.instance import BedInstance, Department, PhaseType
+from wardopt.beds.rates import rates
+from wardopt.beds.simulation import simulate
+
+__all__ = ["BedInstance", "Department", "PhaseType", "generate", "rates", "simulate"]

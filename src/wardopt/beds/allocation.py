@@ -1,0 +1,78 @@
+"""Allocations as users hand them in: a mapping, or a CSV file."""
+
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+from wardopt.beds.instance import MOST_BEDS, BedInstance
+from wardopt.errors import LocatedError, unknown
+from wardopt.names import forms
+from wardopt.source import Row, Source
+from wardopt.tables import NumberReader, column_name, read_records
+
+Allocation = dict[str, int]
+
+FRONT_COLUMNS = ("point", "admission", "occupancy", "beds_occupied", "lowest_admission")
+"""In a front's table these come first, and then a column for each department."""
+
+
+def standard_allocation(instance: BedInstance, raw: Any) -> Allocation:
+    names = [department.name for department in instance.departments]
+    if type(raw) is dict and list(raw) == names:  # a front has tens of thousands of these
+        if all(type(beds) is int and 0 <= beds <= MOST_BEDS for beds in raw.values()):
+            return dict(raw)
+    elif hasattr(raw, "to_dict"):
+        raw = raw.to_dict()
+    if not isinstance(raw, Mapping):
+        raise LocatedError(f"an allocation maps each department to its beds; this is {raw!r:.60}")
+    spellings, allocation = forms(names), {}
+    for key, beds in raw.items():
+        if (name := spellings.get(str(key))) is None:
+            raise LocatedError(unknown("department", key, names), (str(key),))
+        is_number = isinstance(beds, Real) and not isinstance(beds, bool)
+        if not (is_number and 0 <= float(beds) <= MOST_BEDS and float(beds).is_integer()):
+            cause = f"{name} needs a whole number of beds from 0 to {MOST_BEDS}, not {beds!r:.30}"
+            raise LocatedError(cause, (str(key),))
+        allocation[name] = int(beds)
+    if missing := [name for name in names if name not in allocation]:
+        raise LocatedError(f"the allocation lacks the department {missing[0]!r}")
+    return {name: allocation[name] for name in names}
+
+
+def read_allocations(instance: BedInstance, source: Source) -> list[Allocation]:
+    """A table with the columns department and beds, or a front as wardopt writes it."""
+    rows = source.rows()
+    if rows and tuple(map(column_name, rows[0].cells[: len(FRONT_COLUMNS)])) == FRONT_COLUMNS:
+        return _read_front(instance, source, rows)
+    records = read_records(source, rows, "department")
+    column = "beds" if any("beds" in record.cells for record in records) else "current_beds"
+    numbers = NumberReader(source, [record.cells.get(column, "") for record in records])
+    lines: dict[str, int] = {}
+    beds = {}
+    for record in records:
+        name = record.cells.get("department", "")
+        if column not in record.cells:
+            raise source.error(record.line, "the row needs a number in the column 'beds'")
+        if lines.setdefault(name, record.line) != record.line:
+            raise source.error(record.line, f"department {name!r} appears twice")
+        beds[name] = numbers.read(record.line, column, record.cells[column])
+    try:
+        return [standard_allocation(instance, beds)]
+    except LocatedError as error:
+        line = lines[str(error.location[0])] if error.location else source.last_line
+        raise source.error(line, str(error)) from None
+
+
+def _read_front(instance: BedInstance, source: Source, rows: list[Row]) -> list[Allocation]:
+    header, *points = rows
+    if not points:
+        raise source.error(header.line, "the table has no rows")
+    names, allocations = header.cells[len(FRONT_COLUMNS) :], []
+    for row in points:
+        cells = zip(names, row.cells[len(FRONT_COLUMNS) :], strict=False)
+        beds = {name: source.whole_number(row.line, cell, name) for name, cell in cells}
+        try:
+            allocations.append(standard_allocation(instance, beds))
+        except LocatedError as error:
+            raise source.error(row.line, str(error)) from None
+    return allocations

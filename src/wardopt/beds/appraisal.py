@@ -1,0 +1,78 @@
+"""What there is to say about allocations beyond their scores: warnings, and dominance."""
+
+from collections.abc import Sequence
+
+from wardopt.beds.evaluator import evaluate
+from wardopt.beds.instance import BedInstance
+from wardopt.beds.rates import STARVED, Rates, by_department
+from wardopt.problem import Appraisal, Decision
+from wardopt.result import Result, Solution
+
+
+def starvation(instance: BedInstance, solutions: Sequence[Solution]) -> list[str]:
+    starving = [point for point in solutions if point.breakdown["lowest_admission"] < STARVED]
+    if not starving:
+        return []
+    advice = "min_admission sets a floor"
+    if len(solutions) > 1:
+        count = f"{len(starving):,} of {len(solutions):,} allocations"
+        return [f"{count} starve a department, which admits under {STARVED:.0%}; {advice}"]
+    rows = sorted(by_department(instance, starving[0].decision), key=lambda row: row.admission)
+    others = sum(row.admission < STARVED for row in rows[1:])
+    more = f", and {others} more admit under {STARVED:.0%}" * bool(others)
+    return [f"{rows[0].department} is starved: it admits {rows[0].admission:.1%}{more}; {advice}"]
+
+
+def idleness(instance: BedInstance, solutions: Sequence[Solution]) -> list[str]:
+    """The weighted occupancy rises when spare beds are parked where few patients come."""
+    idle = [
+        [row for row in by_department(instance, point.decision) if _is_idle(row)]
+        for point in solutions
+    ]
+    if not any(idle):
+        return []
+    if len(solutions) > 1:
+        found = f"{sum(map(bool, idle)):,} of {len(solutions):,} allocations park idle beds"
+    else:
+        row = min(idle[0], key=lambda row: row.occupancy)
+        found = f"{row.department} has {row.beds} beds and fills {row.occupancy:.0%} of them"
+    return [f"{found}; max_beds sets a ceiling"]
+
+
+def _is_idle(row: Rates) -> bool:
+    return row.admission > 0.9999 and row.occupancy < 0.4
+
+
+def dominance(instance: BedInstance, allocation: Decision, front: Result) -> Appraisal:
+    """Hold an allocation against a front, and find the point that gains most on both sides."""
+    from wardopt.beds.display import side_by_side
+
+    own, slack = evaluate(instance, allocation).objectives, front.tolerance
+
+    def gains(point: Solution) -> list[float]:
+        return [point.objectives[name] - value for name, value in own.items()]
+
+    points = front.solutions if front.feasible else ()
+    better = [point for point in points if min(gains(point)) >= 0 and max(gains(point)) > slack]
+    columns = {"this": allocation}
+    data = {"dominated": None, "dominated_by": len(better), "better": None}
+    if better:
+        best = max(better, key=lambda point: sorted(gains(point)))
+        columns["better"] = best.decision
+        admission, occupancy = (100 * gain for gain in gains(best))
+        verdict = (
+            f"Dominated by {len(better):,} of the front's {len(points):,} points. The one shown "
+            f"gains {admission:.2g} points of admission and {occupancy:.2g} of occupancy."
+        )
+        found = {"decision": best.decision, "objectives": best.objectives}
+        return Appraisal(
+            verdict, data | {"dominated": True, "better": found}, side_by_side(instance, columns)
+        )
+    table = side_by_side(instance, columns)
+    if front.status == "optimal":
+        verdict = "Not dominated: no feasible allocation is better, by the complete front."
+        return Appraisal(verdict, data | {"dominated": False}, table)
+    if front.status == "infeasible":
+        return Appraisal(f"No allocation is feasible: {front.message}.", data, table)
+    verdict = f"None of {len(points):,} points found is better, but the front is not complete."
+    return Appraisal(verdict, data, table)

@@ -1,0 +1,65 @@
+"""What an allocation achieves, by Erlang's loss formula. This is the specification."""
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+
+from wardopt.beds.instance import FLOOR_SLACK, BedInstance, Department
+from wardopt.evaluation import Evaluation, Violation
+
+
+@lru_cache(maxsize=100_000)
+def department_rates(load: float, beds: int) -> tuple[float, float]:
+    """The share of patients admitted, and the share of beds occupied."""
+    if beds == 0:
+        return 0.0, 0.0
+    # This recursion stays between 0 and 1, where the formula's powers and factorials overflow.
+    lost = 1.0
+    for bed in range(1, beds):
+        lost = load * lost / (bed + load * lost)
+    admitted = beds / (beds + load * lost)
+    return admitted, load * admitted / beds
+
+
+def evaluate(instance: BedInstance, allocation: Mapping[str, int]) -> Evaluation:
+    admission, occupancy, occupied, lowest = [], [], 0.0, 1.0
+    violations: list[Violation] = []
+    for department, weight in zip(instance.departments, instance.weights, strict=True):
+        beds = allocation[department.name]
+        admitted, in_use = department_rates(department.load, beds)
+        admission.append(weight * admitted)
+        occupancy.append(weight * in_use)
+        occupied += in_use * beds
+        lowest = min(lowest, admitted)
+        violations += _bounds(instance, department, beds, admitted)
+    total = sum(allocation.values())
+    if total != (wanted := instance.total_beds):
+        detail = f"{total} beds, not {wanted}"
+        violations.append(Violation("beds", True, abs(total - wanted), 0, {}, detail))
+    breakdown = {"beds_occupied": occupied / (total or 1), "lowest_admission": lowest}
+    if (today := instance.today) is not None:
+        given_up = sum(max(today[name] - beds, 0) for name, beds in allocation.items())
+        received = sum(max(beds - today[name], 0) for name, beds in allocation.items())
+        breakdown["moves"] = moves = min(given_up, received)
+        if instance.max_moves is not None and moves > instance.max_moves:
+            detail = f"{moves} beds moved, max {instance.max_moves}"
+            violations.append(
+                Violation("max_moves", True, moves - instance.max_moves, 0, {}, detail)
+            )
+    objectives = {"admission": math.fsum(admission), "occupancy": math.fsum(occupancy)}
+    return Evaluation(objectives, tuple(violations), breakdown)
+
+
+def _bounds(
+    instance: BedInstance, department: Department, beds: int, admitted: float
+) -> Iterator[Violation]:
+    def broken(rule: str, amount: float, detail: str) -> Violation:
+        return Violation(rule, True, amount, 0, {"department": department.name}, detail)
+
+    if beds < (least := max(instance.min_beds, department.min_beds or 0)):
+        yield broken("min_beds", least - beds, f"{beds} beds, min {least}")
+    if beds > (most := min(instance.max_beds or beds, department.max_beds or beds)):
+        yield broken("max_beds", beds - most, f"{beds} beds, max {most}")
+    floor = max(instance.min_admission, department.min_admission or 0)
+    if admitted < floor - FLOOR_SLACK:
+        yield broken("min_admission", floor - admitted, f"admits {admitted:.2%}, min {floor:.2%}")

@@ -1,0 +1,191 @@
+"""A hospital: its departments, its beds, and the bounds on sharing them."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, model_validator
+
+from wardopt.errors import LocatedError
+from wardopt.names import Name
+from wardopt.problem import Instance
+from wardopt.validation import Frozen, Frozenlist, NotBool
+
+MOST_BEDS = 100_000
+MOST_DEPARTMENTS = 1000
+MOST_CELLS = 20_000_000
+"""Departments times beds."""
+MOST_PHASES = 100
+LOADS = (1e-6, 1e6)
+
+FLOOR_SLACK = 1e-12
+"""An admission rate this close to its floor meets it, whichever way it was rounded."""
+
+
+def _from_percent(value: Any) -> Any:
+    return float(f"{value[:-1].strip()}e-2") if isinstance(value, str) and "%" in value else value
+
+
+def _below_one(share: float) -> float:
+    if not 0 <= share < 1:
+        raise ValueError("a floor is a share from 0 to below 1, such as 0.7 or 70%")
+    return share
+
+
+Floor = Annotated[float, BeforeValidator(_from_percent), AfterValidator(_below_one)]
+Positive = Annotated[float, NotBool, Field(gt=0)]
+Beds = Annotated[int, NotBool, Field(ge=1, le=MOST_BEDS)]
+BedsOrNone = Annotated[int, NotBool, Field(ge=0, le=MOST_BEDS)]
+
+
+class PhaseType(Frozen):
+    """A stay that passes through phases, each of which lasts an exponential time."""
+
+    initial: Frozenlist[float] = Field(min_length=1, max_length=MOST_PHASES)
+    """The chance of starting in each phase."""
+    rates: Frozenlist[Frozenlist[float]]
+    """The sub-generator, per day: from the row's phase to the column's, and on the diagonal,
+    minus the whole rate of leaving. What a row lacks to sum to 0 is the rate of discharge."""
+
+    @property
+    def remaining(self) -> list[float]:
+        """The mean time to discharge from each phase."""
+        import numpy as np
+
+        times: list[float] = np.linalg.solve(self.rates, -np.ones(len(self.rates))).tolist()
+        return times
+
+    @property
+    def mean(self) -> float:
+        return math.fsum(p * time for p, time in zip(self.initial, self.remaining, strict=True))
+
+    @model_validator(mode="after")
+    def _is_a_distribution(self) -> Self:
+        size = len(self.initial)
+        if min(self.initial) < 0 or abs(sum(self.initial) - 1) > 1e-9:
+            raise ValueError("the initial chances must not be negative, and must sum to 1")
+        if len(self.rates) != size or any(len(row) != size for row in self.rates):
+            raise ValueError(f"the rates need {size} rows of {size}, one for each phase")
+        for phase, row in enumerate(self.rates):
+            onward = [*row[:phase], *row[phase + 1 :]]
+            if row[phase] >= 0 or min(onward, default=0) < 0 or sum(row) > -1e-9 * row[phase]:
+                raise ValueError(
+                    f"row {phase + 1} of the rates needs a negative diagonal, "
+                    "no other negative rate, and a sum of at most 0"
+                )
+        ending = {phase for phase, row in enumerate(self.rates) if sum(row) < 1e-9 * row[phase]}
+        for _ in range(size):
+            ending |= {at for at, row in enumerate(self.rates) if any(row[to] > 0 for to in ending)}
+        if len(ending) < size:
+            raise ValueError("from some phase, no patient is ever discharged")
+        return self
+
+
+class Department(Frozen):
+    """Give `offered_load`, or `arrival_rate` with `mean_los` or a phase-type `stay`."""
+
+    name: Name = Field(validation_alias=AliasChoices("name", "department"))
+    arrival_rate: Positive | None = None
+    """Patients a day."""
+    mean_los: Positive | None = None
+    """The mean length of stay, in days."""
+    stay: PhaseType | None = None
+    offered_load: Positive | None = None
+    """The beds that would be in use if nobody were turned away."""
+    weight: Annotated[float, NotBool, Field(ge=0, le=1e15)] | None = None
+    current_beds: BedsOrNone | None = None
+    min_beds: BedsOrNone | None = None
+    max_beds: Beds | None = None
+    min_admission: Floor | None = None
+
+    @property
+    def load(self) -> float:
+        if self.offered_load is not None:
+            return self.offered_load
+        return (self.arrival_rate or 0) * (self.stay.mean if self.stay else self.mean_los or 0)
+
+    @model_validator(mode="after")
+    def _has_one_load(self) -> Self:
+        ways = sum(way is not None for way in (self.offered_load, self.mean_los, self.stay))
+        if ways != 1 or (self.offered_load is None and self.arrival_rate is None):
+            raise ValueError(
+                f"{self.name} needs either offered_load, or arrival_rate with one of mean_los "
+                "and stay"
+            )
+        if not LOADS[0] <= self.load <= LOADS[1]:
+            raise ValueError(f"{self.name} has a load outside {LOADS[0]:g} to {LOADS[1]:g}")
+        return self
+
+
+class BedInstance(Instance):
+    """The bounds here hold for every department, beside each department's own."""
+
+    problem: Literal["beds"] = "beds"
+    departments: Frozenlist[Department] = Field(
+        min_length=1,
+        max_length=MOST_DEPARTMENTS,
+        validation_alias=AliasChoices("departments", "department"),
+        serialization_alias="department",
+    )
+    beds: Beds | None = None
+    """By default, the sum of the current beds."""
+    min_beds: Beds = 1
+    max_beds: Beds | None = None
+    min_admission: Floor = 0
+    max_moves: BedsOrNone | None = None
+    """The most beds that may pass from one department to another. New or closed beds are free."""
+
+    @property
+    def total_beds(self) -> int:
+        return self.beds or sum(department.current_beds or 0 for department in self.departments)
+
+    @property
+    def today(self) -> dict[str, int] | None:
+        """The current allocation, if it is given."""
+        if self.departments[0].current_beds is None:
+            return None
+        return {department.name: department.current_beds or 0 for department in self.departments}
+
+    @property
+    def weights(self) -> list[float]:
+        """They sum to 1: as given, or else the shares of arrivals, or else of load."""
+        raw: Sequence[Any] = [department.weight for department in self.departments]
+        if None in raw:
+            raw = [department.arrival_rate for department in self.departments]
+        if None in raw:
+            raw = [department.load for department in self.departments]
+        whole = math.fsum(raw)
+        return [weight / whole for weight in raw]
+
+    def __repr__(self) -> str:
+        return f"<BedInstance {self.name}: {self._size()}>"
+
+    __str__ = __repr__
+
+    def _size(self) -> str:
+        count = len(self.departments)
+        return f"{count} department{'s' * (count > 1)}, {self.total_beds} beds"
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        seen: Counter[str] = Counter()
+        for position, department in enumerate(self.departments):
+            place = ("department", position)
+            seen[department.name] += 1
+            if seen[department.name] > 1:
+                raise LocatedError(f"department {department.name!r} appears twice", place)
+            for column in ("weight", "current_beds"):
+                first, own = (getattr(d, column) for d in (self.departments[0], department))
+                if (first is None) != (own is None):
+                    cause = f"{department.name}: give {column} for all departments, or for none"
+                    raise LocatedError(cause, place)
+        if all(department.weight == 0 for department in self.departments):
+            raise ValueError("some weight must be above 0")
+        if not self.total_beds:
+            raise ValueError("the number of beds is missing: give current_beds, or beds")
+        if self.total_beds > min(MOST_BEDS, MOST_CELLS / len(self.departments)):
+            raise ValueError(f"at most {MOST_BEDS:,} beds, and {MOST_CELLS:,} times departments")
+        if self.max_moves is not None and self.today is None:
+            raise ValueError("max_moves needs each department's current_beds")
+        return self

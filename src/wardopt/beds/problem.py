@@ -1,0 +1,91 @@
+"""Bed allocation, as the framework sees it."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from wardopt.beds.allocation import FRONT_COLUMNS, read_allocations, standard_allocation
+from wardopt.beds.appraisal import dominance, idleness, starvation
+from wardopt.beds.evaluator import evaluate
+from wardopt.beds.generator import generate
+from wardopt.beds.instance import BedInstance
+from wardopt.beds.simulation import simulate
+from wardopt.beds.table import DEPARTMENT_TABLE, Parameters
+from wardopt.evaluation import Evaluation
+from wardopt.goals import Goals
+from wardopt.problem import Appraisal, Decision, Problem
+from wardopt.result import Result, Solution
+from wardopt.source import Source
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from rich.console import RenderableType
+
+
+class BedAllocation(Problem[BedInstance]):
+    name = "beds"
+    goals = Goals(senses={"admission": "max", "occupancy": "max"}, tolerance=1e-9)
+    instance_type = BedInstance
+    default_method = "dp"
+    formats = (DEPARTMENT_TABLE,)
+    parameters = Parameters
+    reference_point = {"admission": 0, "occupancy": 0}
+    reads_toml = True
+    pictures = ("summary", "front", "rates", "departments")
+
+    def decision(self, instance: BedInstance, raw: Any) -> Decision:
+        return standard_allocation(instance, raw)
+
+    def evaluate(self, instance: BedInstance, decision: Decision) -> Evaluation:
+        return evaluate(instance, decision)
+
+    def describe(self, instance: BedInstance) -> str:
+        return instance._size()
+
+    def examples(self) -> list[BedInstance]:
+        return [generate(1, 3), generate(3, 20, seed=1), generate(5, 40, seed=2)]
+
+    def landmarks(self, instance: BedInstance) -> dict[str, Decision]:
+        return {"today": instance.today} if instance.today else {}
+
+    def warnings(self, instance: BedInstance, solutions: Sequence[Solution]) -> list[str]:
+        return starvation(instance, solutions) + idleness(instance, solutions)
+
+    def appraise(
+        self, instance: BedInstance, decision: Decision, solved: Callable[[], Result]
+    ) -> Appraisal:
+        return dominance(instance, decision, solved())
+
+    def simulate(self, instance: BedInstance, decision: Decision, seed: int) -> Appraisal:
+        from wardopt.beds.display import simulation_table
+
+        frame = simulate(instance, decision, seed)
+        inside = sum(
+            frame[rate].between(frame[f"{rate}_low"], frame[f"{rate}_high"]).sum()
+            for rate in self.goals.senses
+        )
+        verdict = f"{inside} of {2 * len(frame)} rates lie inside their simulated 95% interval."
+        return Appraisal(verdict, {"simulation": frame.to_dict("index")}, simulation_table(frame))
+
+    def read_table(self, instance: BedInstance, source: Source) -> list[Decision]:
+        return read_allocations(instance, source)
+
+    def table(self, result: Result) -> list[list[Any]]:
+        names = result.solutions[0].decision if result.solutions else ()
+        rows: list[list[Any]] = [[*FRONT_COLUMNS, *names]]
+        for number, point in enumerate(result.solutions):
+            scores = point.objectives | point.breakdown
+            rows.append([number, *(scores[c] for c in FRONT_COLUMNS[1:]), *point.decision.values()])
+        return rows
+
+    def render(self, instance: BedInstance, result: Result, width: int) -> "RenderableType":
+        from wardopt.beds.display import front_tables
+
+        return front_tables(instance, result)
+
+    def draw(self, instance: BedInstance, result: Result, kind: str) -> "Figure":
+        from wardopt.beds.pictures import draw_beds
+
+        return draw_beds(instance, result, kind)
+
+
+BEDS = BedAllocation()

@@ -1,0 +1,36 @@
+"""An allocation, department by department."""
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from wardopt.beds.evaluator import department_rates
+from wardopt.beds.instance import BedInstance
+from wardopt.decisions import decision_from
+from wardopt.problem import Decision
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+STARVED = 0.5
+"""A department that admits less than this share of its patients gets a warning."""
+
+
+class Rates(NamedTuple):
+    department: str
+    beds: int
+    admission: float
+    occupancy: float
+
+
+def rates(instance: BedInstance, allocation: Any) -> "pd.DataFrame":
+    """Each department's beds, admission rate and occupancy."""
+    import pandas as pd
+
+    rows = by_department(instance, decision_from(instance, allocation))
+    return pd.DataFrame(rows).set_index("department")
+
+
+def by_department(instance: BedInstance, allocation: Decision) -> list[Rates]:
+    return [
+        Rates(d.name, allocation[d.name], *department_rates(d.load, allocation[d.name]))
+        for d in instance.departments
+    ]
