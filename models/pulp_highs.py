@@ -73,6 +73,8 @@ def _configure(highs: Any, task: Task, context: Context) -> None:
         "output_flag": False,
         "mip_rel_gap": 0.0,  # the default would call 0.01% above the optimum optimal
         "mip_abs_gap": task.absolute_gap,
+        "mip_feasibility_tolerance": task.tolerance,
+        "presolve": "choose" if task.presolve else "off",
         "random_seed": context.seed,
         "threads": context.threads,
         "time_limit": context.remaining,

@@ -15,8 +15,11 @@ class Task:
     start: Mapping[str, float]
     """Values for some variables, by name, to start from."""
     absolute_gap: float
-    on_solution: Callable[[Values], None]
-    on_bound: Callable[[float], None]
+    on_solution: Callable[[Values], None] = lambda values: None
+    on_bound: Callable[[float], None] = lambda bound: None
+    tolerance: float = 1e-6
+    """How far from whole an integer may be, where the solver lets us say."""
+    presolve: bool = True
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,65 @@
+"""One binary for each department and number of beds, which makes Erlang's formula linear."""
+
+from typing import Any
+
+import numpy as np
+import pulp
+
+from wardopt.beds.instance import BedInstance
+from wardopt.beds.space import UNLIMITED, Floats, Integers, Space, space_of
+from wardopt.errors import InputError
+from wardopt.method import Answer
+from wardopt.source import PathArgument
+
+from ...pulp_files import write_programme
+from ...pulp_task import Values
+
+SCALE = 1e6
+"""Neighbours on the front differ by less than a solver's tolerances, unless scaled up."""
+
+
+class BedProgramme:
+    def __init__(self, space: Space, share: float, floors: tuple[float, float] = (0, 0)) -> None:
+        """Minimise minus the weighted sum, with `share` on admission, above the two floors."""
+        self.problem = pulp.LpProblem("beds", pulp.LpMinimize)
+        self._has = [
+            {
+                beds: self.problem.add_variable(f"y_{at}_{beds}", 0, 1, "Integer")
+                for beds in range(space.low[at], space.high[at] + 1)
+            }
+            for at in range(len(space.low))
+        ]
+        beds = np.indices(space.admission.shape)[1]
+        for choices in self._has:
+            self.problem.addConstraint(pulp.lpSum(choices.values()) == 1)
+        self.problem.addConstraint(self._sum(beds) == space.total)
+        if space.max_moves != UNLIMITED:
+            closed = max(int(space.current.sum()) - space.total, 0)
+            given_up = np.maximum(space.current[:, None] - beds, 0)
+            self.problem.addConstraint(self._sum(given_up) <= space.max_moves + closed)
+        for table, floor in zip((space.admission, space.occupancy), floors, strict=True):
+            if floor > 0:
+                self.problem.addConstraint(self._sum(SCALE * table) >= SCALE * floor)
+        weighted = share * space.admission + (1 - share) * space.occupancy
+        self.problem.setObjective(self._sum(-SCALE * weighted))
+
+    def start(self, allocation: Integers | None) -> dict[str, float]:
+        if allocation is None:
+            return {}
+        pairs = zip(self._has, allocation.tolist(), strict=True)
+        return {y.name: float(beds == given) for has, given in pairs for beds, y in has.items()}
+
+    def allocation(self, values: Values) -> Integers:
+        return np.array([max(has, key=lambda beds: values(has[beds].name)) for has in self._has])
+
+    def _sum(self, table: Floats | Integers) -> Any:
+        rows = zip(self._has, table.tolist(), strict=True)
+        return pulp.lpSum(row[beds] * y for has, row in rows for beds, y in has.items())
+
+
+def export(instance: BedInstance, path: PathArgument) -> None:
+    """The programme with equal weights on the two objectives."""
+    space = space_of(instance)
+    if isinstance(space, Answer):
+        raise InputError(f"there is no model to write: {space.message}")
+    write_programme(lambda: BedProgramme(space, 0.5).problem, path)
