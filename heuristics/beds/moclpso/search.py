@@ -1,0 +1,87 @@
+"""Starts the swarm, flies it, and returns its archive."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from wardopt.beds.generator import generate
+from wardopt.beds.instance import BedInstance
+from wardopt.beds.space import Floats, Space, answers, space_of
+from wardopt.context import Context
+from wardopt.jit import announcing
+from wardopt.method import Answer
+from wardopt.native import Relay
+
+from ...dice import new_dice
+from ..sampling import random_allocations
+from . import SwarmOptions
+from .archive import Archive
+from .swarm import Settings, Swarm, fly
+
+_EVALUATIONS_A_CALL = 5000
+
+
+def search(instance: BedInstance, options: SwarmOptions, context: Context) -> Answer:
+    space = space_of(instance)
+    if isinstance(space, Answer):
+        return space
+    options = options.replace(evaluations=context.iterations or options.evaluations)
+    (archive,) = Relay(context).run(
+        [lambda: _fly(space, options, context.seed, context.should_stop)]
+    )
+    size = archive.size[0]
+    front = answers(instance, archive.allocations[:size], archive.scores[:size])
+    return Answer(front=front, message="stopped before its last evaluation" * context.should_stop())
+
+
+def _fly(
+    space: Space, options: SwarmOptions, seed: int, should_stop: Callable[[], bool]
+) -> Archive:
+    particles, departments = options.particles, len(space.low)
+    spare = space.total - int(space.low.sum())
+    settings = Settings(
+        **{name: getattr(options, name) for name in Settings._fields[:-1]},
+        top_speed=max(spare / departments, 1.0),
+    )
+    positions = _first_positions(space, particles, np.random.default_rng(seed))
+    swarm = Swarm(
+        positions=positions,
+        velocities=np.zeros_like(positions),
+        allocations=np.zeros((particles, departments), np.int64),
+        scores=np.zeros((particles, 2)),
+        best_positions=np.zeros_like(positions),
+        best_scores=np.zeros((particles, 2)),
+        exemplars=np.zeros(positions.shape, np.int64),
+        leaders=np.zeros_like(positions),
+        failures=np.full(particles, options.refreshing_gap + 1),  # so that all draw exemplars
+    )
+    room = options.archive + particles
+    archive = Archive(
+        np.zeros((room, 2 * departments)),
+        np.zeros((room, departments), np.int64),
+        np.zeros((room, 2)),
+        np.zeros(1, np.int64),
+    )
+    dice, work, done = new_dice(seed), np.zeros((3, departments)), 0
+    while done < options.evaluations and not (done and should_stop()):
+        done = fly(space, settings, swarm, archive, dice, work, done, done + _EVALUATIONS_A_CALL)
+    return archive
+
+
+def _first_positions(space: Space, particles: int, dice: np.random.Generator) -> Floats:
+    """x hands out half to all of the spare beds at random, and y up to half as many again."""
+    spare, room = space.total - space.low.sum(), (space.high - space.low).sum()
+    fewer = dice.integers(spare // 2, spare, particles, endpoint=True)
+    more = np.minimum(spare + 1 + dice.integers(0, spare // 2, particles, endpoint=True), room)
+    beds = np.hstack([random_allocations(space, counts, dice) for counts in (fewer, more)])
+    return beds + 0.999 * dice.random(beds.shape)
+
+
+@cache
+def warm_up() -> None:
+    """Load the kernel, or compile it, on the smallest instance."""
+    space = space_of(generate(2, 3))
+    assert isinstance(space, Space)
+    with announcing("moclpso"):
+        _fly(space, SwarmOptions(evaluations=1), 0, lambda: False)
