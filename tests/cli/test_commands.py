@@ -124,7 +124,7 @@ def test_a_solution_that_breaks_a_hard_rule_exits_1(cli):
         ("solve tiny.json --param x=1", "unknown parameter 'x'"),
         ("solve tiny.json --solvers none.toml", "none.toml: No such file"),
         ("solve tiny.json --out r.xyz", "--out takes a name that ends in"),
-        ("solve tiny.json --out tiny.json", "would overwrite the instance"),
+        ("solve tiny.json --out tiny.json", "would overwrite an input"),
         ("solve tiny.json --out bad.csv/r.json", "can't make its folder"),
         ("export tiny.json model.txt", "ends in .mps or .lp"),
         ("methods cpsta", "did you mean 'cpsat'"),

@@ -9,7 +9,7 @@ import pytest
 
 import wardopt
 
-HEAVY = {"ortools", "pulp", "highspy", "numba", "pandas", "matplotlib", "numpy"}
+HEAVY = {"ortools", "pulp", "highspy", "numba", "pandas", "matplotlib", "numpy", "pymoo", "simpy"}
 
 
 @pytest.mark.parametrize("arguments", ["--help", "solve --help", "methods", "instances"])

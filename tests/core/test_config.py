@@ -43,6 +43,12 @@ def test_a_preset_finds_the_users_file_beside_the_settings(tiny):
     assert wardopt.solve(tiny, "mine", solvers="lab/s.toml").objective == 100
 
 
+def test_a_setting_goes_to_each_problem_whose_method_has_it(tiny):
+    Path("solvers.toml").write_text("[methods.milp]\npoints = 2")
+    assert wardopt.solve(tiny, "milp").objective == 100
+    assert len(wardopt.solve(wardopt.beds.generate(3, 20), "milp").solutions) == 2
+
+
 def test_the_projects_own_file_is_valid(tiny):
     result = wardopt.solve(tiny, "repeatable", solvers=ROOT / "solvers.toml", iterations=1000)
     assert result.objective == 100

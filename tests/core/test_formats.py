@@ -24,12 +24,24 @@ def test_version_1_of_a_roster_instance_and_its_result():
 
 @pytest.mark.parametrize(
     ("kind", "name"),
-    [(wardopt.Result, "roster-result.json"), (wardopt.Comparison, "roster-comparison.json")],
+    [
+        (kind, f"{problem}-{kind.__name__.lower()}.json")
+        for kind in (wardopt.Result, wardopt.Comparison)
+        for problem in ("roster", "beds")
+    ],
 )
 def test_version_1_opens_whole(kind, name):
     assert kind.load(SAMPLES / "v1" / name).to_dict() == json.loads(
         (SAMPLES / "v1" / name).read_text()
     )
+
+
+def test_version_1_of_a_hospital():
+    instance = wardopt.read(SAMPLES / "v1" / "beds-instance.toml")
+    result = wardopt.Result.load(SAMPLES / "v1" / "beds-result.json")
+    assert wardopt.read(SAMPLES / "v1" / "beds-instance.json") == instance
+    assert instance.digest == result.instance.digest
+    assert wardopt.solve(instance).decision == result.decision
 
 
 def test_the_published_schema_is_current():

@@ -16,6 +16,7 @@ class DialProblem(problem.Problem):
 
     name = "dial"
     goals = Goals(senses={"gain": "max", "cost": "min"}, tolerance=1e-9)
+    reference_point = {"gain": 0, "cost": 2}
 
     def decision(self, instance, raw):
         return {"x": float(raw["x"]), "waste": float(raw.get("waste", 0))}
@@ -31,9 +32,9 @@ def registered(monkeypatch):
     monkeypatch.setattr(problem, "problems", lambda: {"dial": DialProblem()})
 
 
-def front(*points, complete=False, proven=False):
+def front(*points, complete=False, proven=False, epsilon=None):
     answers = [Answer({"x": x, "waste": waste}, optimal=proven) for x, waste in points]
-    return lambda instance: Answer(front=answers, optimal=complete)
+    return lambda instance: Answer(front=answers, optimal=complete, epsilon=epsilon)
 
 
 def test_a_front_keeps_what_nothing_dominates_and_survives_saving():
@@ -51,6 +52,8 @@ def test_a_front_keeps_what_nothing_dominates_and_survives_saving():
         (front((1, 0), (0.5, 0), complete=True), front((1, 0.1), (0.5 + 1e-12, 0)), []),
         (front((1, 0), (0.5, 0), complete=True), front((0.7, 0)), ["beats a bound"]),
         (front((1, 0), complete=True), front((1, 1), complete=True), ["different optima"]),
+        (front((1, 0), (0.5, 0), epsilon=0.21), front((0.7, 0)), []),
+        (front((1, 0), (0.5, 0), epsilon=0.19), front((0.7, 0)), ["beats a bound"]),
         (front((1, 0.5), proven=True), front((1, 0)), ["beats a bound"]),
         (front((1, 0), proven=True), front((0.5, 0), (1, 0)), []),
     ],
@@ -63,3 +66,8 @@ def test_proofs_about_fronts_are_cross_checked(claim, other, kinds):
 def test_claims_are_checked_within_the_problems_tolerance(cost, disputed):
     result = wardopt.solve(Dial(), lambda _: Answer({"x": 0.5}, {"gain": 0.5, "cost": cost}))
     assert bool(result.disputes) == disputed
+
+
+def test_a_complete_front_is_held_against_the_runs_own_start():
+    result = wardopt.solve(Dial(), front((1, 0), complete=True), initial={"x": 0.5})
+    assert (result.status, len(result.disputes)) == ("feasible", 1)
