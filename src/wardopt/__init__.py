@@ -59,7 +59,7 @@ _HOMES = {
     "result": ["Result", "Solution"],
     "solving": ["solve"],
 }
-_PACKAGES = ("beds", "rostering", "testing")
+_PACKAGES = ("admissions", "beds", "rostering", "testing")
 
 
 def __getattr__(name: str) -> Any:

@@ -42,7 +42,7 @@ class Goals(Frozen):
         """
         if self.equal(value, bound):
             return 0.0
-        if bound == 0 or value * bound < 0:
+        if self.equal(bound, 0) or value * bound < 0:
             return math.inf
         return abs(value - bound) / abs(bound)
 
@@ -63,6 +63,7 @@ class Goals(Frozen):
 
 def show(value: Number) -> str:
     """A value with every digit that could matter, and no trailing zeros."""
+    value = round(value, 9)
     return str(int(value)) if value == int(value) else f"{value:.10g}"
 
 

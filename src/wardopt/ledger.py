@@ -51,7 +51,7 @@ class Ledger:
         name = self._goals.single
         return self.front[0].objectives[name] if name and self.front else None
 
-    def record(self, answer: Answer) -> None:
+    def record(self, answer: Answer, is_last: bool = False) -> None:
         with self._lock:
             before = (self.objective, self.bound, self.front)
             points = [point for point in (answer, *answer.front) if point.decision is not None]
@@ -60,6 +60,8 @@ class Ledger:
                 self._check_completeness(found)
             # Among equals the latest stays, so the timing of reports can't change the result.
             self.front = self._goals.front(found + self.front, lambda kept: kept.objectives)
+            if is_last and len(found) == 1 and self._ties_with_the_best(found[0]):
+                self.front = found  # the method may have broken the tie on purpose
             self._take_proofs(answer, found)
             if self._goals.single and (self.objective, self.bound) != before[:2]:
                 seconds = round(time.perf_counter() - self.started, 4)
@@ -88,6 +90,9 @@ class Ledger:
             return "unknown", [self._nearest_miss[1]] if self._nearest_miss else []
         bound = self.bound
         met = objective is not None and bound is not None and self._goals.equal(objective, bound)
+        if met and objective is not None and bound is not None:
+            name = self._goals.single or ""  # rounding must not leave the bound past the answer
+            self.bound = min(bound, objective, key=lambda value: self._goals.key({name: value}))
         if met or self.claims_complete_front:
             return "optimal", [kept.model_copy(update={"proven": True}) for kept in self.front]
         return "feasible", self.front
@@ -135,6 +140,13 @@ class Ledger:
         for bound in bounds:
             if self.bound is None or self._goals.better(self.bound, bound):
                 self.bound = bound
+
+    def _ties_with_the_best(self, solution: Solution) -> bool:
+        """Whether only rounding, far inside the tolerance, tells them apart."""
+        name, best = self._goals.single, self.objective
+        if name is None or best is None:
+            return False
+        return abs(solution.objectives[name] - best) <= self._goals.tolerance / 1000
 
     def _check_completeness(self, claimed: list[Solution]) -> None:
         front = Staircase(claimed, self._goals)

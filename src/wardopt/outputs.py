@@ -36,5 +36,5 @@ def check_belongs(instance: Instance, result: Result) -> None:
 
 
 def export(instance: Instance, path: PathArgument) -> None:
-    """Write the instance's integer programme as an .mps or .lp file."""
+    """Write the instance's programme as an .mps or .lp file."""
     capability(problem_of(instance).name, "export")(instance, path)

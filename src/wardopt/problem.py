@@ -79,7 +79,6 @@ class Problem(ABC, Generic[InstanceType]):
     name: str
     goals: Goals
     instance_type: type[InstanceType]
-    default_method: str
     formats: tuple[Format, ...] = ()
     parameters: type[Frozen] = Frozen
     """The fields of a JSON or TOML instance that may be set while it is read."""
@@ -89,6 +88,10 @@ class Problem(ABC, Generic[InstanceType]):
     cell_type: type | None = None
     """Of the result's DataFrame; by default, whatever pandas infers."""
     pictures: tuple[str, ...] = ("summary",)
+
+    @abstractmethod
+    def default_method(self, instance: InstanceType) -> str:
+        """The method that runs when none is named. It should be able to prove its answer."""
 
     @abstractmethod
     def decision(self, instance: InstanceType, raw: Any) -> Decision:
@@ -138,6 +141,13 @@ class Problem(ABC, Generic[InstanceType]):
 
     def simulate(self, instance: InstanceType, decision: Decision, seed: int) -> Appraisal:
         raise InputError(f"there is nothing to simulate in {self.name}")
+
+    @staticmethod
+    def _table_by_day(noun: str, result: "Result") -> list[list[Any]]:
+        """For a decision that gives each name a list by day."""
+        rows = result.solutions[0].decision if result.solutions else {}
+        days = len(next(iter(rows.values()), ()))
+        return [[noun, *range(days)], *([name, *row] for name, row in rows.items())]
 
     def frame(self, result: "Result") -> "pd.DataFrame":
         import pandas as pd

@@ -59,7 +59,7 @@ def solve(
     Ctrl-C sets `interrupted`; both keep the best answer so far.
     """
     problem = problem_of(instance)
-    wanted = problem.default_method if method is None else method
+    wanted = problem.default_method(instance) if method is None else method
     limits = {"time_limit": time_limit, "iterations": iterations, "threads": threads}
     plan = make_plan(instance, choose(problem.name, wanted, load_config(solvers)), limits | options)
     start = None if initial is None else decision_from(instance, initial)
@@ -98,7 +98,7 @@ def execute(
         returned = method.run(instance, plan.options, context)
         seconds = context.elapsed
         answer = _as_answer(returned)
-        ledger.record(answer)
+        ledger.record(answer, is_last=True)
     except KeyboardInterrupt:
         context._interrupted = True
     except (Exception, SystemExit) as error:

@@ -1,13 +1,17 @@
 """Tables with named columns, as people type them and spreadsheets save them."""
 
 import re
+import warnings
+import zipfile
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
-from wardopt.errors import unknown
-from wardopt.source import Row, Source
+from wardopt.errors import InputError, unknown
+from wardopt.source import PathArgument, Row, Source
 
 _TITLE_ROWS = 12
+_LARGEST_UNPACKED = 500_000_000
 _TOTALS = ("total", "totals", "sum", "grand total")
 
 
@@ -16,6 +20,33 @@ class Record:
     line: int
     cells: dict[str, str]
     """By column. Empty cells are left out."""
+
+
+def open_table(path: PathArgument) -> tuple[Source, list[Row]]:
+    """The rows of a CSV file, or of a workbook's first sheet with its dates in ISO form."""
+    if not zipfile.is_zipfile(path):
+        source = Source.open(path)
+        return source, source.rows()
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(part.file_size for part in archive.infolist()) > _LARGEST_UNPACKED:
+                raise ValueError(f"it unpacks to over {_LARGEST_UNPACKED // 10**6} MB")
+        with Path(path).open("rb") as file, warnings.catch_warnings(action="ignore"):
+            sheet = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets[0]
+            sheet.reset_dimensions()  # some programs record too small a size
+            values = list(sheet.iter_rows(values_only=True))
+    except Exception as error:  # openpyxl passes on whatever its parsers raise
+        raise InputError(f"{path}: not a readable xlsx workbook: {error}") from None
+    width = max(map(len, values), default=0)
+    rows = [
+        Row(
+            line, ["" if v is None else str(v).strip() for v in cells] + [""] * (width - len(cells))
+        )
+        for line, cells in enumerate(values, 1)
+    ]
+    return Source(Path(path), ""), [row for row in rows if any(row.cells)]
 
 
 def column_name(cell: str) -> str:

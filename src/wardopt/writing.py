@@ -33,7 +33,7 @@ def atomically(path: PathArgument) -> Iterator[Path]:
     """Yield a scratch file with the same suffix, which takes the target's place on success."""
     ensure_writable(path)
     target = Path(path).resolve()
-    scratch = target.with_name(f".{secrets.token_hex(6)}{Path(path).suffix}")
+    scratch = target.with_name(f".{secrets.token_hex(6)}{Path(path).suffix.lower()}")
     try:
         yield scratch
         with scratch.open("rb+") as written:
@@ -68,6 +68,27 @@ def json_text(data: Any, indent: str = "") -> str:
 
 def _is_plain(values: Iterable[Any]) -> bool:
     return not any(isinstance(value, dict | list) for value in values)
+
+
+def write_toml(path: PathArgument, data: dict[str, Any]) -> None:
+    """Lists of numbers stay on one line, and lists of tables become [[tables]]."""
+    tables = {k: v for k, v in data.items() if v and isinstance(v, list) and isinstance(v[0], dict)}
+    lines = [f"{key} = {_toml_value(data[key])}" for key in data if key not in tables]
+    for name, entries in tables.items():
+        for entry in entries:
+            lines += ["", f"[[{name}]]", *(f"{k} = {_toml_value(v)}" for k, v in entry.items())]
+    with atomically(path) as scratch:
+        scratch.write_text("\n".join(lines) + "\n", encoding="utf-8", errors="replace")
+
+
+def _toml_value(value: Any) -> str:
+    if not isinstance(value, dict):
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+    pairs = (
+        f"{k if k.isascii() and k.isdecimal() else _toml_value(k)} = {_toml_value(v)}"
+        for k, v in value.items()
+    )
+    return f"{{ {', '.join(pairs)} }}"
 
 
 def write_csv(path: PathArgument, rows: Iterable[Iterable[object]]) -> None:

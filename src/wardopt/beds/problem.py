@@ -25,12 +25,14 @@ class BedAllocation(Problem[BedInstance]):
     name = "beds"
     goals = Goals(senses={"admission": "max", "occupancy": "max"}, tolerance=1e-9)
     instance_type = BedInstance
-    default_method = "dp"
     formats = (DEPARTMENT_TABLE,)
     parameters = Parameters
     reference_point = {"admission": 0, "occupancy": 0}
     reads_toml = True
     pictures = ("summary", "front", "rates", "departments")
+
+    def default_method(self, instance: BedInstance) -> str:
+        return "dp"
 
     def decision(self, instance: BedInstance, raw: Any) -> Decision:
         return standard_allocation(instance, raw)

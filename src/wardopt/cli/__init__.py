@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from wardopt.cli import check, compare, listings, solve
+from wardopt.cli import admissions, check, compare, listings, solve
 from wardopt.cli.arguments import Exit
 from wardopt.errors import InputError
 
@@ -23,6 +23,7 @@ for command in (solve.solve, compare.compare, check.check, solve.choose, solve.e
     app.command()(command)
 for listing in (listings.methods, listings.instances):
     app.command()(listing)
+app.add_typer(admissions.app, name="admissions")
 
 
 def _print_version(wanted: bool) -> None:

@@ -99,7 +99,7 @@ def export(
     param: shared.Params = None,
     case: shared.Case = None,
 ) -> None:
-    """Write an instance's integer programme, for any other solver."""
+    """Write an instance's model, for any other solver."""
     from wardopt import outputs
     from wardopt.cli.output import notice
 

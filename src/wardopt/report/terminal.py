@@ -1,8 +1,10 @@
 """Tables for the terminal. Every cell is `Text`, so that no name is read as markup."""
 
 import io
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console, Group, RenderableType
@@ -14,6 +16,9 @@ from wardopt.evaluation import Evaluation, Number, Violation
 from wardopt.goals import show
 from wardopt.report.wording import conclusion, printable
 from wardopt.summary import Summary, percent
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MOST_VIOLATIONS = 15
 
@@ -35,6 +40,22 @@ def table(
     for row in rows:
         grid.add_row(*map(plain, row))
     return grid
+
+
+def frame_table(frame: "pd.DataFrame", decimals: int = 2) -> Table:
+    def cell(value: object) -> str:
+        if not isinstance(value, float):
+            return str(value)
+        return "-" if math.isnan(value) else f"{value:z.{decimals}f}"
+
+    headers = [str(column) for column in frame.columns]
+    rows = [[cell(value) for value in row] for row in frame.itertuples()]
+    numbers = [
+        header
+        for at, header in enumerate(headers, 1)
+        if not any(letter.isalpha() for row in rows for letter in row[at])
+    ]
+    return table([str(frame.index.name or ""), *headers], rows, numbers)
 
 
 def as_plain_text(content: RenderableType) -> str:
@@ -111,7 +132,7 @@ def _front_row(row: Summary) -> list[str]:
 def _number(value: Number | None, decimals: int | None = None) -> str:
     if value is None:
         return "-"
-    return show(value) if decimals is None else f"{value:.{decimals}f}"
+    return show(round(value, 6)) if decimals is None else f"{value:.{decimals}f}"
 
 
 def rule_table(evaluation: Evaluation) -> RenderableType:

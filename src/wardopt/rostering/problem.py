@@ -25,9 +25,11 @@ class Rostering(Problem[RosterInstance]):
     name = "rostering"
     goals = Goals(senses={"penalty": "min"}, tolerance=1e-6)
     instance_type = RosterInstance
-    default_method = "cpsat"
     formats = (CURTOIS_QU, NSPLIB)
     cell_type = object  # a day off stays None
+
+    def default_method(self, instance: RosterInstance) -> str:
+        return "cpsat"
 
     def decision(self, instance: RosterInstance, raw: Any) -> Decision:
         return standard_roster(instance, raw)
@@ -57,9 +59,7 @@ class Rostering(Problem[RosterInstance]):
         return [read_roster(instance, source)]
 
     def table(self, result: "Result") -> list[list[Any]]:
-        roster = result.solutions[0].decision if result.solutions else {}
-        days = len(next(iter(roster.values()), ()))
-        return [["nurse", *range(days)], *([nurse, *row] for nurse, row in roster.items())]
+        return self._table_by_day("nurse", result)
 
     def render(self, instance: RosterInstance, result: "Result", width: int) -> "RenderableType":
         from wardopt.rostering.grid import roster_grid

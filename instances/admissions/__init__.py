@@ -1,0 +1,1 @@
+"""Bundled admission planning instances, and a synthetic log."""

@@ -1,0 +1,97 @@
+"""What a plan uses, and how far that is from the targets. This is the specification."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
+
+from wardopt.admissions.instance import BEDS, SLACK, AdmissionInstance, Category
+from wardopt.evaluation import Evaluation, Violation
+
+Plan = Mapping[str, Sequence[float]]
+
+
+def evaluate(instance: AdmissionInstance, plan: Plan) -> Evaluation:
+    violations = [*_planning_rules(instance, plan)]
+    totals, by_resource, use = {"squared": 0.0, "absolute": 0.0}, {}, {}
+    for resource in instance._all_resources:
+        parts = [use_by(instance, plan, c, resource.name) for c in instance.categories]
+        use[resource.name] = used = [math.fsum(day) for day in zip(*parts, strict=True)]
+        for day, limit in enumerate(instance._by_day(resource.capacity, math.inf)):
+            if used[day] > limit + SLACK:
+                detail = f"{used[day]:.8g} {resource.name}, capacity {limit:g}"
+                where: dict[str, str | int] = {"resource": resource.name, "day": day}
+                violations.append(Violation("capacity", True, used[day] - limit, 0, where, detail))
+        if resource.target is None:
+            continue
+        over, under = (
+            instance._by_day(w, 1) for w in (resource.over_weight, resource.under_weight)
+        )
+        own = {"squared": 0.0, "absolute": 0.0}
+        for day, target in enumerate(instance._by_day(resource.target, 0)):
+            weight = over[day] if used[day] > target else under[day]
+            own["squared"] += weight * (used[day] - target) ** 2
+            own["absolute"] += weight * abs(used[day] - target)
+        totals = {kind: totals[kind] + own[kind] for kind in totals}
+        by_resource[resource.name] = own[instance.deviation]
+    breakdown = totals | {"load": use.pop(BEDS), "use": use, "resource": by_resource}
+    return Evaluation({"deviation": totals[instance.deviation]}, tuple(violations), breakdown)
+
+
+def use_by(
+    instance: AdmissionInstance, plan: Plan, category: Category, resource: str = BEDS
+) -> list[float]:
+    """What a category uses of a resource on each day. A stay wraps round the cycle."""
+    admitted = instance._arrivals(category) if category.emergency else plan[category.name]
+    in_bed = 1 if resource == BEDS else category.use_per_day.get(resource, 0)
+    profile = zip_longest(still_in_bed(category), category.use.get(resource, ()), fillvalue=0)
+    used = [0.0] * instance.days
+    for later, (chance, fixed) in enumerate(profile):
+        for day, patients in enumerate(admitted):
+            used[(day + later) % instance.days] += patients * (in_bed * chance + fixed)
+    return used
+
+
+def still_in_bed(category: Category) -> list[float]:
+    """The chance of it on the day of admission, the day after, and so on."""
+    stay = category.stay
+    return [math.fsum(p for days, p in stay.items() if days > later) for later in range(max(stay))]
+
+
+def _planning_rules(instance: AdmissionInstance, plan: Plan) -> Iterator[Violation]:
+    for category in instance.electives:
+        admitted, wanted = plan[category.name], category.per_cycle or 0
+        where: dict[str, str | int] = {"category": category.name}
+        if abs((total := math.fsum(admitted)) - wanted) > SLACK:
+            detail = f"{total:.9g} patients, not {wanted:.9g}"
+            yield Violation("throughput", True, abs(total - wanted), 0, where, detail)
+        yield from _daily_limits(instance, category, admitted, where)
+        closed = instance._closed(category)
+        for day, patients in enumerate(admitted):
+            misses = {
+                "closed": abs(patients) if day in closed else 0,
+                "not negative": -patients,
+                "whole patients": abs(patients - round(patients)) if instance.integer else 0,
+            }
+            for rule, miss in misses.items():
+                if miss > SLACK:
+                    detail = f"{patients:.8g} admitted"
+                    yield Violation(rule, True, miss, 0, where | {"day": day}, detail)
+    totals = [math.fsum(day) for day in zip(*plan.values(), strict=True)]
+    yield from _daily_limits(instance, None, totals, {})
+
+
+def _daily_limits(
+    instance: AdmissionInstance,
+    category: Category | None,
+    admitted: Sequence[float],
+    where: dict[str, str | int],
+) -> Iterator[Violation]:
+    limited, closed = category or instance, instance._closed(category)
+    least = instance._by_day(limited.min_admissions, -math.inf)
+    most = instance._by_day(limited.max_admissions, math.inf)
+    for day, patients in enumerate(admitted):
+        place, found = where | {"day": day}, f"{patients:.8g} admitted"
+        if day not in closed and (miss := least[day] - patients) > SLACK:
+            yield Violation("min_admissions", True, miss, 0, place, f"{found}, min {least[day]:g}")
+        if (miss := patients - most[day]) > SLACK:
+            yield Violation("max_admissions", True, miss, 0, place, f"{found}, max {most[day]:g}")

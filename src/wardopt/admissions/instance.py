@@ -1,0 +1,272 @@
+"""A unit's categories of patients, its resources, and their targets over a cycle of days."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, model_validator
+
+from wardopt.errors import LocatedError, Location, unknown
+from wardopt.names import Name
+from wardopt.problem import Instance
+from wardopt.validation import Frozen, FrozenDict, Frozenlist, NotBool
+
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+BEDS = "beds"
+
+MOST_DAYS = 1000
+LONGEST_STAY = 3700
+MOST_ENTRIES = 20_000_000
+"""Resources times categories times the square of the days."""
+
+SLACK = 1e-7
+"""A hard rule that is missed by no more than this is kept."""
+
+
+def _from_fraction(value: Any) -> Any:
+    """A year's count over 52 has no exact decimal form."""
+    if isinstance(value, str) and (parts := re.fullmatch(r"(\d{1,12}) */ *([1-9]\d{0,11})", value)):
+        return int(parts[1]) / int(parts[2])
+    return value
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if value is None or isinstance(value, str | int | float) else list(value)
+
+
+def _as_distribution(value: Any) -> Any:
+    if isinstance(value, float) and not value.is_integer():
+        whole, part = math.floor(value), round(value % 1, 9)
+        mix = f"{{ {whole} = {round(1 - part, 9)}, {whole + 1} = {part} }}"
+        raise ValueError(f"a stay is a whole number of days, or a distribution such as {mix}")
+    return (
+        value
+        if isinstance(value, Mapping)
+        else {value: 1}
+        if type(value) in (int, float)
+        else value
+    )
+
+
+def _sums_to_one(chances: Mapping[int, float]) -> FrozenDict[int, float]:
+    if abs((total := math.fsum(chances.values())) - 1) > 1e-6:
+        raise ValueError(f"the chances of a stay sum to {total:g}, not 1")
+    return FrozenDict(sorted(chances.items()))
+
+
+Amount = Annotated[float, BeforeValidator(_from_fraction), NotBool, Field(ge=0, le=1e6)]
+ByDay = Annotated[Frozenlist[Amount], BeforeValidator(_as_list)]
+"""A number for each day of the cycle, or one for all."""
+Days = Annotated[Frozenlist[int | str], BeforeValidator(_as_list)]
+"""Positions in the cycle, from 0, or weekdays' names. Day 0 is a Monday."""
+Stay = Annotated[
+    Mapping[Annotated[int, Field(ge=0, le=LONGEST_STAY)], Amount],
+    BeforeValidator(_as_distribution),
+    AfterValidator(_sums_to_one),
+]
+
+
+def _singular(singular: str, plural: str, **more: Any) -> Any:
+    """A list that files give as [[singular]] tables."""
+    aliases = AliasChoices(plural, singular)
+    return Field(validation_alias=aliases, serialization_alias=singular, **more)
+
+
+class Category(Frozen):
+    name: Name
+    per_cycle: Amount | None = None
+    """The patients in a cycle. Emergencies may give `arrivals` instead."""
+    stay: Stay
+    """Days in a bed, the day of admission included, or the chance of each length."""
+    emergency: bool = False
+    arrivals: ByDay | None = None
+    """Of emergencies. By default they are spread evenly."""
+    closed: Days = ()
+    min_admissions: ByDay | None = None
+    max_admissions: ByDay | None = None
+    current: ByDay | None = None
+    """Today's admissions, to compare with."""
+    use: Annotated[Mapping[str, Frozenlist[Amount]], AfterValidator(FrozenDict)] = Field(
+        default={}, validate_default=True
+    )
+    """By resource: what a patient uses on the day of admission, the day after, and so on."""
+    use_per_day: Annotated[Mapping[str, Amount], AfterValidator(FrozenDict)] = Field(
+        default={}, validate_default=True
+    )
+    """By resource: what a patient uses on each day in a bed."""
+
+    @model_validator(mode="after")
+    def _suits_its_kind(self) -> Self:
+        planned = ("closed", "min_admissions", "max_admissions", "current")
+        for key in planned if self.emergency else ("arrivals",):
+            if getattr(self, key):
+                kind = "emergencies" if self.emergency else "planned patients"
+                raise LocatedError(f"{self.name}: {kind} can't have {key}", (key,))
+        if self.per_cycle is None and self.arrivals is None:
+            raise ValueError(f"{self.name} needs per_cycle")
+        return self
+
+
+class Resource(Frozen):
+    """Such as theatre hours. Without a target, only its capacity matters."""
+
+    name: Name
+    target: ByDay | None = None
+    capacity: ByDay | None = None
+    over_weight: ByDay = (1,)
+    under_weight: ByDay = (1,)
+
+
+class Stage(Frozen):
+    """For the method `staged`: categories that are planned together, against a target of beds."""
+
+    categories: Frozenlist[str] = Field(min_length=1)
+    target: ByDay
+
+
+class AdmissionInstance(Instance):
+    problem: Literal["admissions"] = "admissions"
+    target: Frozenlist[Amount] = Field(min_length=1, max_length=MOST_DAYS)
+    """Occupied beds by day. Its length is the cycle."""
+    categories: Frozenlist[Category] = _singular("category", "categories", min_length=1)
+    deviation: Literal["squared", "absolute"] = "squared"
+    integer: bool = False
+    closed: Days = ()
+    capacity: ByDay | None = None
+    over_weight: ByDay = (1,)
+    under_weight: ByDay = (1,)
+    min_admissions: ByDay | None = None
+    """Of all planned categories together, on each open day."""
+    max_admissions: ByDay | None = None
+    resources: Frozenlist[Resource] = _singular("resource", "resources", default=())
+    stages: Frozenlist[Stage] = _singular("stage", "stages", default=())
+
+    @property
+    def days(self) -> int:
+        return len(self.target)
+
+    @property
+    def electives(self) -> list[Category]:
+        return [category for category in self.categories if not category.emergency]
+
+    @property
+    def today(self) -> dict[str, list[float]] | None:
+        """The current plan, if every planned category gives it."""
+        if any(category.current is None for category in self.electives):
+            return None
+        return {category.name: self._by_day(category.current, 0) for category in self.electives}
+
+    def __repr__(self) -> str:
+        return f"<AdmissionInstance {self.name}: {self._size()}>"
+
+    __str__ = __repr__
+
+    def _size(self) -> str:
+        count = len(self.categories)
+        parts = [f"{self.days}-day cycle", f"{count} categor{'y' if count == 1 else 'ies'}"]
+        parts += [f"{len(self.resources) + 1} resources"] * bool(self.resources)
+        return ", ".join(
+            [*parts, f"{self.deviation} deviation", *["whole patients"] * self.integer]
+        )
+
+    @property
+    def _all_resources(self) -> list[Resource]:
+        shared = ("target", "capacity", "over_weight", "under_weight")
+        beds = Resource(name=BEDS, **{key: getattr(self, key) for key in shared})
+        return [beds, *self.resources]
+
+    def _by_day(self, values: Sequence[float] | None, default: float) -> list[float]:
+        listed = [default] if values is None else list(values)
+        return listed * self.days if len(listed) == 1 else listed
+
+    def _arrivals(self, emergencies: Category) -> list[float]:
+        return self._by_day(emergencies.arrivals, (emergencies.per_cycle or 0) / self.days)
+
+    def _closed(self, category: Category | None = None) -> set[int]:
+        listed = [*self.closed, *(category.closed if category else ())]
+        weekdays = {_weekday(day) for day in listed if isinstance(day, str)}
+        return {day for day in range(self.days) if day in listed or day % 7 in weekdays}
+
+    def _day_name(self, day: int) -> str:
+        if self.days <= 7:
+            return WEEKDAYS[day]
+        return f"day {day}" if self.days % 7 else f"{WEEKDAYS[day % 7]} {day}"
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if not self.electives:
+            raise ValueError("there is nothing to plan: every category is an emergency")
+        if (len(self.resources) + 1) * len(self.categories) * self.days**2 > MOST_ENTRIES:
+            raise ValueError(f"resources x categories x days x days must not pass {MOST_ENTRIES:,}")
+        self._check_days(self, ())
+        groups: dict[str, Sequence[Any]] = {
+            "category": self.categories,
+            "resource": self.resources,
+            "stage": self.stages,
+        }
+        for key, parts in groups.items():
+            names = {BEDS} if key == "resource" else set()
+            for position, part in enumerate(parts):
+                self._check_days(part, (key, position))
+                if (name := getattr(part, "name", str(position))) in names:
+                    raise LocatedError(f"the {key} {name!r} appears twice", (key, position))
+                names.add(name)
+        for position, category in enumerate(self.categories):
+            self._check_category(category, ("category", position))
+        self._check_stages()
+        return self
+
+    def _check_days(self, part: Frozen, place: Location) -> None:
+        lists = ("target", "capacity", "over_weight", "under_weight", "arrivals", "current")
+        for key in (*lists, "min_admissions", "max_admissions"):
+            if (values := getattr(part, key, None)) is not None and len(values) not in (
+                1,
+                self.days,
+            ):
+                cause = (
+                    f"{key} has {len(values)} numbers; give one, or {self.days}, one for each day"
+                )
+                raise LocatedError(cause, (*place, key))
+        for day in getattr(part, "closed", ()):
+            position = _weekday(day) if isinstance(day, str) else day
+            if position is None:
+                raise LocatedError(unknown("day", day, WEEKDAYS), (*place, "closed"))
+            if not 0 <= position < self.days:
+                cause = f"the closed day {day} is outside the cycle, days 0 to {self.days - 1}"
+                raise LocatedError(cause, (*place, "closed"))
+            if isinstance(day, str) and self.days > 7 and self.days % 7:
+                cause = f"a {self.days}-day cycle has no fixed weekdays; number the closed days"
+                raise LocatedError(cause, (*place, "closed"))
+
+    def _check_category(self, category: Category, place: Location) -> None:
+        known = [resource.name for resource in self.resources]
+        for name in (*category.use, *category.use_per_day):
+            if name not in known:
+                raise LocatedError(unknown("resource", name, known), (*place, name))
+        if category.arrivals is not None and category.per_cycle is not None:
+            total = math.fsum(self._arrivals(category))
+            if abs(total - category.per_cycle) > 1e-6:
+                cause = f"{category.name}: the arrivals sum to {total:g}, which is not per_cycle"
+                raise LocatedError(cause, (*place, "arrivals"))
+
+    def _check_stages(self) -> None:
+        staged = [name for stage in self.stages for name in stage.categories]
+        known = [category.name for category in self.categories]
+        for position, stage in enumerate(self.stages):
+            for name in stage.categories:
+                if name not in known:
+                    raise LocatedError(unknown("category", name, known), ("stage", position))
+            if not any(category.name in stage.categories for category in self.electives):
+                raise LocatedError("a stage needs a planned category", ("stage", position))
+        for category in self.electives if self.stages else ():
+            if staged.count(category.name) != 1:
+                raise LocatedError(f"{category.name} must be in exactly one stage", ("stage",))
+
+
+def _weekday(name: str) -> int | None:
+    endings = ("day", "sday", "nesday", "rsday", "day", "urday", "day")
+    for position, (short, ending) in enumerate(zip(WEEKDAYS, endings, strict=True)):
+        if name.strip().title() in (short, short + ending):
+            return position
+    return None

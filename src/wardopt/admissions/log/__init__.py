@@ -1,0 +1,1 @@
+"""From a log of admissions to tables, plots and an instance."""

@@ -1,0 +1,97 @@
+"""Admission planning, as the framework sees it."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Literal
+
+from wardopt.admissions.evaluator import evaluate
+from wardopt.admissions.generator import generate
+from wardopt.admissions.instance import AdmissionInstance, ByDay
+from wardopt.admissions.plan import read_plan, standard_plan
+from wardopt.evaluation import Evaluation
+from wardopt.goals import Goals, show
+from wardopt.problem import Appraisal, Decision, Problem
+from wardopt.result import Result
+from wardopt.source import Source
+from wardopt.summary import distance
+from wardopt.validation import Frozen
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from rich.console import RenderableType
+
+
+class Parameters(Frozen):
+    deviation: Literal["squared", "absolute"] = "squared"
+    integer: bool = False
+    capacity: ByDay | None = None
+    over_weight: ByDay = (1,)
+    under_weight: ByDay = (1,)
+    max_admissions: ByDay | None = None
+
+
+class AdmissionPlanning(Problem[AdmissionInstance]):
+    name = "admissions"
+    goals = Goals(senses={"deviation": "min"}, tolerance=1e-6)
+    instance_type = AdmissionInstance
+    parameters = Parameters
+    reads_toml = True
+
+    def default_method(self, instance: AdmissionInstance) -> str:
+        return "cpsat" if instance.integer else "qp" if instance.deviation == "squared" else "lp"
+
+    def decision(self, instance: AdmissionInstance, raw: Any) -> Decision:
+        return standard_plan(instance, raw)
+
+    def evaluate(self, instance: AdmissionInstance, decision: Decision) -> Evaluation:
+        return evaluate(instance, decision)
+
+    def describe(self, instance: AdmissionInstance) -> str:
+        return instance._size()
+
+    def examples(self) -> list[AdmissionInstance]:
+        units = [generate(1, 3, seed=1), generate(3, 7, seed=2), generate(2, 10, seed=3)]
+        return [unit.replace(capacity=None) for unit in units]
+
+    def landmarks(self, instance: AdmissionInstance) -> dict[str, Decision]:
+        return {"today": instance.today} if instance.today else {}
+
+    def appraise(
+        self, instance: AdmissionInstance, decision: Decision, solved: Callable[[], Result]
+    ) -> Appraisal:
+        from wardopt.admissions.display import plan_tables
+
+        best, own = solved(), evaluate(instance, decision)
+        optimum = best.objective if best.status == "optimal" else None
+        if best.bound is None:
+            verdict = f"There is no optimum to compare with: {best.message or best.status}."
+        else:
+            verdict = f"The {'best bound' if optimum is None else 'optimum'} is {show(best.bound)}"
+            if own.feasible:
+                value = own.objectives["deviation"]
+                gap = distance(self.goals, value, best.bound, optimum is not None)
+                verdict += f"; this plan is {gap}."
+            else:
+                verdict += ", among the plans that keep every rule."
+        data = {"optimum": optimum, "bound": best.bound}
+        return Appraisal(verdict, data, plan_tables(instance, decision))
+
+    def read_table(self, instance: AdmissionInstance, source: Source) -> list[Decision]:
+        return [read_plan(instance, source)]
+
+    def table(self, result: Result) -> list[list[Any]]:
+        return self._table_by_day("category", result)
+
+    def render(self, instance: AdmissionInstance, result: Result, width: int) -> "RenderableType":
+        from wardopt.admissions.display import plan_tables
+
+        return plan_tables(instance, result.solutions[0].decision)
+
+    def draw(self, instance: AdmissionInstance, result: Result, kind: str) -> "Figure":
+        from wardopt.admissions.pictures import draw_load
+        from wardopt.report.wording import headline
+
+        title = f"{instance.name}, {headline(result)}"
+        return draw_load(instance, result.solutions[0].decision, title)
+
+
+ADMISSIONS = AdmissionPlanning()

@@ -1,0 +1,86 @@
+"""How many beds a plan fills when arrivals and stays are random."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from wardopt.admissions.evaluator import still_in_bed, use_by
+from wardopt.admissions.instance import SLACK, AdmissionInstance
+from wardopt.decisions import decision_from
+from wardopt.errors import InputError
+from wardopt.problem import Decision
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_BEDS = 20_000
+
+
+def bed_distribution(instance: AdmissionInstance, plan: Any) -> "pd.DataFrame":
+    """The chance of each number of occupied beds (rows) on each day (columns).
+
+    Emergencies are Poisson and stays are drawn independently. 1.2 planned admissions are one
+    patient, and a 20% chance of another. Nobody is turned away, so this is the demand for beds.
+    """
+    import pandas as pd
+
+    decision = decision_from(instance, plan)
+    if min(min(row) for row in decision.values()) < -SLACK:
+        raise InputError("a plan with negative admissions has no distribution")
+    columns = {instance._day_name(d): _on_day(instance, decision, d) for d in range(instance.days)}
+    frame = pd.DataFrame({name: pd.Series(chances) for name, chances in columns.items()})
+    return frame.fillna(0.0).rename_axis("beds")
+
+
+def risk(
+    instance: AdmissionInstance, plan: Any, capacity: float | Sequence[float] | None = None
+) -> "pd.DataFrame":
+    """For each day: the mean, spread and percentiles of the beds, and the chance of too many.
+
+    `capacity` is a number, or one for each day; by default, the instance's.
+    """
+    import pandas as pd
+
+    if capacity is not None:
+        instance = instance.replace(capacity=capacity)
+    distribution, rows = bed_distribution(instance, plan), {}
+    beds = distribution.index.to_numpy()
+    limits = instance._by_day(instance.capacity, math.nan)
+    for day, limit in zip(distribution.columns, limits, strict=True):
+        chances = distribution[day].to_numpy()
+        mean = float(chances @ beds)
+        low, middle, high = chances.cumsum().searchsorted([0.05, 0.5, 0.95])
+        rows[day] = {
+            "mean": mean,
+            "sd": math.sqrt(chances @ (beds - mean) ** 2),
+            "p5": low,
+            "median": middle,
+            "p95": high,
+            "capacity": limit,
+            "exceeds": math.nan if math.isnan(limit) else float(chances[beds > limit].sum()),
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("day")
+
+
+def _on_day(instance: AdmissionInstance, plan: Decision, day: int) -> Any:
+    import numpy as np
+    from scipy.stats import binom, poisson
+
+    means = {c.name: use_by(instance, plan, c)[day] for c in instance.categories}
+    if (whole := sum(means.values())) > _MOST_BEDS:
+        raise InputError(f"the distribution is computed for up to {_MOST_BEDS:,} occupied beds")
+    # Beyond this many beds lies less than 1e-20 of the chance.
+    beds = np.arange(int(whole + 10 * math.sqrt(whole)) + 30)
+    chances = poisson.pmf(beds, sum(means[c.name] for c in instance.categories if c.emergency))
+    for category in instance.electives:
+        staying = np.minimum(still_in_bed(category), 1.0)
+        planned = np.maximum(plan[category.name], 0)[
+            (day - np.arange(len(staying))) % instance.days
+        ]
+        certain = np.floor(planned).astype(int)
+        for extra in (planned - certain) * staying:
+            chances = np.convolve(chances, [1 - extra, extra])[: len(beds)]
+        for chance in np.unique(staying[certain > 0]):
+            count = certain[staying == chance].sum()
+            chances = np.convolve(chances, binom.pmf(beds[: count + 1], count, chance))[: len(beds)]
+    return chances[: np.flatnonzero(chances > 1e-18)[-1] + 1]

@@ -1,0 +1,160 @@
+"""An instance as arrays: where every method starts.
+
+A plan is flat here, category by category and day by day. Use is flat resource by resource.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wardopt.admissions.instance import BEDS, SLACK, AdmissionInstance, Category
+from wardopt.method import Answer
+from wardopt.problem import Decision
+
+Floats = NDArray[np.float64]
+
+
+class Space(NamedTuple):
+    days: int
+    throughput: Floats
+    low: Floats
+    high: Floats
+    day_low: Floats
+    day_high: Floats
+    use: Floats
+    """What one planned patient, by column, adds to each resource and day."""
+    base: Floats
+    """What the emergencies use."""
+    capacity: Floats
+    target: Floats
+    over: Floats
+    under: Floats
+    squared: bool
+    integer: bool
+
+
+def space_of(instance: AdmissionInstance) -> Space | Answer:
+    """The arrays or, if counting shows that no plan exists, an answer that says why."""
+    days, electives, resources = instance.days, instance.electives, instance._all_resources
+    throughput = np.array([category.per_cycle for category in electives], float)
+    limits = np.array([_limits(instance, category) for category in electives])
+    low, high = limits[:, 0].ravel(), np.minimum(limits[:, 1], throughput[:, None]).ravel()
+    base = np.zeros((len(resources), days))
+    for category in instance.categories:
+        for row, resource in zip(base, resources if category.emergency else (), strict=False):
+            row += _spread(category, resource.name, days) @ instance._arrivals(category)
+
+    def stacked(key: str, default: float) -> Floats:
+        return np.array(
+            [instance._by_day(getattr(r, key), default) for r in resources], float
+        ).ravel()
+
+    has_target = np.repeat([resource.target is not None for resource in resources], days)
+    space = Space(
+        days,
+        throughput,
+        low,
+        high,
+        *_limits(instance, None),
+        use=np.block([[_spread(c, r.name, days) for c in electives] for r in resources]),
+        base=base.ravel(),
+        capacity=stacked("capacity", np.inf),
+        target=stacked("target", 0),
+        over=stacked("over_weight", 1) * has_target,
+        under=stacked("under_weight", 1) * has_target,
+        squared=instance.deviation == "squared",
+        integer=instance.integer,
+    )
+    reason = next(_obstacles(instance, space, limits), None)
+    return Answer(infeasible=True, message=reason) if reason else space
+
+
+def deviation(space: Space, plan: Floats) -> float:
+    misses = space.use @ plan + space.base - space.target
+    weights = np.where(misses > 0, space.over, space.under)
+    return float(weights @ np.abs(misses) ** (2 if space.squared else 1))
+
+
+def as_decision(instance: AdmissionInstance, plan: Floats) -> Decision:
+    rounded = np.round(plan).astype(int) if instance.integer else np.round(plan, 12) + 0.0
+    rows = rounded.reshape(-1, instance.days).tolist()
+    return {category.name: row for category, row in zip(instance.electives, rows, strict=True)}
+
+
+def as_plan(decision: Decision) -> Floats:
+    return np.array(list(decision.values()), float).ravel()
+
+
+def nearest_plan(space: Space, wishes: Floats) -> Floats:
+    """Near the wishes, a plan that keeps each category's own limits and throughput."""
+    low, high = (limit.reshape(-1, space.days) for limit in (space.low, space.high))
+    wanted = wishes.reshape(low.shape)
+    plan = np.clip(np.floor(wanted + SLACK) if space.integer else wanted, low, high)
+    for row, wish, least, most, total in zip(
+        plan, wanted, low, high, space.throughput, strict=True
+    ):
+        lacking = total - row.sum()
+        room = most - row if lacking > 0 else row - least
+        if not space.integer:
+            row += lacking * room / max(room.sum(), abs(lacking), 1e-300)
+            continue
+        for _ in range(round(abs(lacking))):
+            day = np.argmax(np.where(room > 0, np.sign(lacking) * (wish - row), -np.inf))
+            row[day] += np.sign(lacking)
+            room[day] -= 1
+    return plan.ravel()
+
+
+def _spread(category: Category, resource: str, days: int) -> Floats:
+    """By day of use, and day of admission."""
+    after = np.zeros(days)
+    in_bed = 1 if resource == BEDS else category.use_per_day.get(resource, 0)
+    for length, chance in category.stay.items():
+        after += in_bed * chance * (length // days + (np.arange(days) < length % days))
+    profile = category.use.get(resource, ())
+    np.add.at(after, np.arange(len(profile)) % days, profile)
+    spread: Floats = after[np.subtract.outer(np.arange(days), np.arange(days)) % days]
+    return spread
+
+
+def _limits(instance: AdmissionInstance, category: Category | None) -> tuple[Floats, Floats]:
+    limited, closed = category or instance, sorted(instance._closed(category))
+    low = np.array(instance._by_day(limited.min_admissions, 0), float)
+    high = np.array(instance._by_day(limited.max_admissions, np.inf), float)
+    low[closed] = high[closed] = 0
+    if instance.integer:
+        return np.ceil(low - SLACK), np.floor(high + SLACK)
+    return low, high
+
+
+def _obstacles(instance: AdmissionInstance, space: Space, limits: Floats) -> Iterator[str]:
+    for category, total, (low, high) in zip(
+        instance.electives, space.throughput, limits, strict=True
+    ):
+        if instance.integer and abs(total - round(total)) > SLACK:
+            yield (
+                f"{category.name} has {total:.6g} patients a cycle, which whole patients can't "
+                "make; round it, or use a longer cycle"
+            )
+        yield from _limit_obstacles(instance, category.name, total, low, high)
+    everyone = space.throughput.sum(), space.day_low, space.day_high
+    yield from _limit_obstacles(instance, "all categories together", *everyone)
+
+
+def _limit_obstacles(
+    instance: AdmissionInstance, name: str, total: float, low: Floats, high: Floats
+) -> Iterator[str]:
+    for day in np.flatnonzero(low > high).tolist():
+        yield f"{name}: {instance._day_name(day)} needs {low[day]:g} but allows {high[day]:g}"
+    if total > high.sum() + SLACK:
+        yield (
+            f"{name}: {total:.6g} patients a cycle, but the open days allow {high.sum():g}: "
+            f"{total - high.sum():.6g} too many"
+        )
+    if total < low.sum() - SLACK:
+        yield (
+            f"{name}: {total:.6g} patients a cycle, but min_admissions asks for {low.sum():g}: "
+            f"{low.sum() - total:.6g} too few"
+        )
