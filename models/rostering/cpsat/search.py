@@ -13,8 +13,9 @@ from wardopt.problem import Decision
 from wardopt.rostering.indexed import Indexed
 from wardopt.rostering.instance import RosterInstance
 
+from ...cpsat_settings import solver_for
 from .constraints import RosterModel
-from .parameters import parameters_for
+from .parameters import tuned
 
 _QUICK_LP_VARIABLES = 1500
 _SIDE_SHARE = 0.25
@@ -32,8 +33,7 @@ def search(instance: RosterInstance, overrides: Mapping[str, Any], context: Cont
     if context.should_stop():
         return Answer()
     relay = Relay(context)
-    solver = cp_model.CpSolver()
-    solver.parameters.parse_text_format(parameters_for(context, overrides))
+    solver = solver_for(context, tuned(context.threads) | dict(overrides))
     solver.best_bound_callback = lambda bound: relay.offer_bound(_proven(bound))
     listener = _Listener(roster_model, relay)
     (status,) = relay.run([lambda: solver.solve(roster_model.model, listener)], solver.stop_search)
@@ -92,8 +92,7 @@ def _report_any_roster(roster_model: RosterModel, context: Context) -> None:
 
 
 def _side_solve(model: cp_model.CpModel, settings: dict[str, Any], context: Context) -> list[int]:
-    solver = cp_model.CpSolver()
-    solver.parameters.parse_text_format(parameters_for(context, settings, _SIDE_SHARE))
+    solver = solver_for(context, tuned(context.threads) | settings, _SIDE_SHARE)
     (status,) = Relay(context).run([lambda: solver.solve(model)], solver.stop_search)
     found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     return list(solver.response_proto.solution) if found else []

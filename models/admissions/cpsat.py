@@ -1,0 +1,115 @@
+"""Whole patients in CP-SAT."""
+
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from wardopt.admissions.instance import AdmissionInstance
+from wardopt.admissions.space import Floats, Space, as_decision, as_plan, deviation, space_of
+from wardopt.context import Context
+from wardopt.method import Answer
+from wardopt.native import Relay
+
+from ..cpsat_settings import solver_for
+from .explanation import shortage
+from .scaling import Scaled, capacity_rows, scaled, true_bound
+
+_TIE_BREAK_SHARE = 0.25
+_SETTINGS = {"linearization_level": 2}
+
+
+class _Model:
+    def __init__(self, space: Space, numbers: Scaled) -> None:
+        self.model = model = cp_model.CpModel()
+        limits = zip(space.low.tolist(), space.high.tolist(), strict=True)
+        self.admit = [model.new_int_var(round(low), round(high), "") for low, high in limits]
+        for category, total in enumerate(space.throughput.tolist()):
+            model.add(sum(self.admit[category * space.days :][: space.days]) == round(total))
+        for day in range(space.days):
+            most = min(space.day_high[day], space.throughput.sum() + space.day_low[day])
+            total = sum(self.admit[day :: space.days])
+            model.add_linear_constraint(total, round(space.day_low[day]), round(most))
+        for coefficients, limit in capacity_rows(space):
+            model.add(cp_model.LinearExpr.weighted_sum(self.admit, coefficients) <= limit)
+        self.cost = sum(self._cost(row, numbers, space.squared) for row in range(len(space.base)))
+        model.minimize(self.cost)
+
+    def square(self, variable: Any, largest: int) -> Any:
+        square = self.model.new_int_var(0, largest**2, "")
+        self.model.add_multiplication_equality(square, [variable, variable])
+        return square
+
+    def hint(self, plan: Floats) -> None:
+        self.model.proto.clear_solution_hint()
+        for variable, patients in zip(self.admit, plan.round().tolist(), strict=True):
+            self.model.add_hint(variable, int(patients))
+
+    def _cost(self, row: int, numbers: Scaled, squared: bool) -> Any:
+        least, most = int(numbers.least[row]), int(numbers.most[row])
+        miss = cp_model.LinearExpr.weighted_sum(self.admit, numbers.use[row].tolist())
+        miss += int(numbers.offset[row])
+        over, under = (self.model.new_int_var(0, max(end, 0), "") for end in (most, -least))
+        self.model.add(miss == over - under)
+        if squared:
+            over, under = self.square(over, max(most, 0)), self.square(under, max(-least, 0))
+        return int(numbers.over[row]) * over + int(numbers.under[row]) * under
+
+
+class _Listener(cp_model.CpSolverSolutionCallback):
+    def __init__(self, instance: AdmissionInstance, admit: list[Any], relay: Relay) -> None:
+        super().__init__()
+        self._instance, self._admit, self._relay = instance, admit, relay
+
+    def on_solution_callback(self) -> None:
+        plan = np.array([self.value(variable) for variable in self._admit], float)
+        self._relay.offer(lambda: as_decision(self._instance, plan))
+
+
+def search(instance: AdmissionInstance, even: bool, context: Context) -> Answer:
+    space = space_of(instance)
+    if isinstance(space, Answer):
+        return space
+    numbers = scaled(space)
+    built, relay = _Model(space, numbers), Relay(context)
+    if context.initial is not None:
+        built.hint(as_plan(context.initial))
+    solver = solver_for(context, _SETTINGS)
+    solver.best_bound_callback = lambda bound: relay.offer_bound(
+        true_bound(space, numbers, bound) or None
+    )
+    listener = _Listener(instance, built.admit, relay)
+    (status,) = relay.run([lambda: solver.solve(built.model, listener)], solver.stop_search)
+    if status == cp_model.MODEL_INVALID:
+        raise RuntimeError(f"CP-SAT refused the model: {solver.solution_info()}")
+    if status == cp_model.INFEASIBLE:
+        cause = shortage(instance, space, context, False) or shortage(
+            instance, space, context, True
+        )
+        return Answer(
+            infeasible=True, message=cause or "no plan of whole patients keeps the limits"
+        )
+    if status == cp_model.UNKNOWN:
+        return Answer()
+    plan = np.array([solver.value(variable) for variable in built.admit], float)
+    bound = true_bound(space, numbers, solver.best_objective_bound)
+    if status != cp_model.OPTIMAL:
+        return Answer(as_decision(instance, plan), bound=bound or None)
+    context.report(as_decision(instance, plan), bound=bound)
+    if even and not context.should_stop():
+        plan = _most_even(built, space, plan, round(solver.objective_value), context)
+    is_exact = deviation(space, plan) - bound <= 1e-6
+    message = "" if is_exact else "the data have no exact whole-number form, which costs the proof"
+    return Answer(as_decision(instance, plan), bound=bound, message=message)
+
+
+def _most_even(built: _Model, space: Space, plan: Floats, optimum: int, context: Context) -> Floats:
+    built.model.add(built.cost <= optimum)
+    pairs = zip(built.admit, space.high.tolist(), strict=True)
+    built.model.minimize(sum(built.square(variable, round(high)) for variable, high in pairs))
+    built.hint(plan)
+    solver = solver_for(context, _SETTINGS, _TIE_BREAK_SHARE)
+    (status,) = Relay(context).run([lambda: solver.solve(built.model)], solver.stop_search)
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return plan
+    return np.array([solver.value(variable) for variable in built.admit], float)

@@ -1,0 +1,71 @@
+"""Why no plan exists: where the unit falls short, and by how much."""
+
+import math
+
+import numpy as np
+
+from wardopt.admissions.instance import AdmissionInstance
+from wardopt.admissions.space import Floats, Space
+from wardopt.context import Context
+
+from .linear import Programme, feasible_plans, with_columns
+
+_CLEAR = 1e-6
+"""A smaller shortage could be rounding, and proves nothing."""
+_MOST_NAMED = 7
+
+
+def shortage(
+    instance: AdmissionInstance, space: Space, context: Context, whole: bool
+) -> str | None:
+    """The cause, if it is proven that there is no plan. Each category alone is known to fit."""
+    region, size, categories = feasible_plans(space), len(space.low), len(space.throughput)
+    first_use = categories + space.days
+    stretch = np.eye(len(region.rows))
+    # The day's limits are tried first, with capacity free: no bed helps against those.
+    columns = np.hstack([-stretch[:, categories:], stretch[:, categories:first_use]])
+    for_days = np.ones(columns.shape[1])
+    for_days[space.days : -space.days] = 0
+    elastic = Programme(with_columns(region, columns), size * whole, context.remaining)
+    if (best := elastic.minimise(np.append(np.zeros(size), for_days))) is None:
+        return None
+    misses = best[size : size + space.days] + best[-space.days :]
+    if misses.sum() > _CLEAR:
+        days = ", ".join(
+            instance._day_name(day) for day in np.flatnonzero(misses > _CLEAR / 100).tolist()
+        )
+        return (
+            f"the limits on admissions by day are missed by {misses.sum():.4g} in all, as on {days}"
+        )
+    elastic = Programme(
+        with_columns(region, -stretch[:, first_use:]), size * whole, context.remaining
+    )
+    best = elastic.minimise(np.append(np.zeros(size), np.ones(len(space.base))))
+    if best is None or best[size:].sum() <= _CLEAR:
+        return None
+    excess, forced = best[size:], np.zeros(len(space.base))
+    for row in np.flatnonzero(excess > _CLEAR):
+        alone = elastic.minimise(np.append(np.zeros(size), np.arange(len(excess)) == row))
+        forced[row] = 0 if alone is None else alone[size + row]
+    plans = "every plan of whole patients" if whole else "every plan"
+    if excess.sum() - forced.sum() <= _CLEAR:
+        return f"{plans} passes the capacity: {_listed(instance, space, forced)}"
+    cause = f"{plans} passes the capacity, by at least {excess.sum():.4g} over the cycle"
+    example = f"for instance {_listed(instance, space, excess)}"
+    everywhere = -stretch[:, first_use:].sum(axis=1, keepdims=True)
+    uniform = Programme(with_columns(region, everywhere), size * whole, context.remaining)
+    if (least := uniform.minimise(np.append(np.zeros(size), 1.0))) is None:
+        return f"{cause}, {example}"
+    enough = math.ceil(least[-1] * 100 - 1e-6) / 100
+    return f"{cause}, {example}; {enough:g} more on every day would do"
+
+
+def _listed(instance: AdmissionInstance, space: Space, excess: Floats) -> str:
+    names = [resource.name for resource in instance._all_resources]
+    parts = []
+    for row in np.flatnonzero(excess > _CLEAR / 100).tolist():
+        amount = f"{excess[row]:.4g} {names[row // space.days]}"
+        day = instance._day_name(row % space.days)
+        parts.append(f"{day} {'1 bed' if amount == '1 beds' else amount} short")
+    more = f" and {len(parts) - _MOST_NAMED} more" * (len(parts) > _MOST_NAMED)
+    return ", ".join(parts[:_MOST_NAMED]) + more

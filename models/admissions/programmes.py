@@ -1,0 +1,123 @@
+"""The methods qp and lp: solve the programme, prove the answer, and break its ties."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from wardopt.admissions.instance import SLACK, AdmissionInstance
+from wardopt.admissions.space import Floats, Space, as_decision, deviation, nearest_plan, space_of
+from wardopt.context import Context
+from wardopt.method import Answer
+from wardopt.native import Relay
+
+from . import PyomoOptions
+from .explanation import shortage
+from .formulation import plan_in, programme
+from .linear import feasible_plans
+from .optimal_plans import is_inside, most_even, polished
+from .proof import Proof, prove
+from .pyomo_solvers import run_model
+from .rescue import proximal_optimum
+
+_CLOSED_GAP = 2e-7
+_PULLS = (1e-4, 1e-6, 1e-6, 1e-7, 1e-7, 1e-7, 1e-8, 1e-8)
+
+
+def solve_quadratic(instance: AdmissionInstance, options: PyomoOptions, context: Context) -> Answer:
+    space = space_of(instance)
+    if isinstance(space, Answer):
+        return space
+    relaxed = space._replace(integer=False, squared=True)
+    (found,) = Relay(context).run([lambda: _optimum(relaxed, options, context)])
+    if found is None:
+        return _without_plan(instance, space, context, whole=False)
+    plan, bound, message = found
+    if not instance.integer:
+        return Answer(as_decision(instance, plan), deviation(space, plan), bound, message=message)
+    if not space.squared:
+        bound = proof.bound if (proof := prove(space, plan)) else None
+    message = "the bound is that of fractional patients, and the plan is their optimum rounded"
+    return Answer(as_decision(instance, nearest_plan(space, plan)), bound=bound, message=message)
+
+
+def solve_linear(instance: AdmissionInstance, options: PyomoOptions, context: Context) -> Answer:
+    space = space_of(instance)
+    if isinstance(space, Answer):
+        return space
+    solve = _whole_optimum if space.integer else _optimum
+    (found,) = Relay(context).run([lambda: solve(space, options, context)])
+    if found is None:
+        return _without_plan(instance, space, context, space.integer)
+    plan, bound, message = found
+    return Answer(as_decision(instance, plan), deviation(space, plan), bound, message=message)
+
+
+def _without_plan(
+    instance: AdmissionInstance, space: Space, context: Context, whole: bool
+) -> Answer:
+    if cause := shortage(instance, space, context, whole):
+        return Answer(infeasible=True, message=cause)
+    return Answer(message="the solver found no plan")
+
+
+def _whole_optimum(
+    space: Space, options: PyomoOptions, context: Context
+) -> tuple[Floats, float | None, str] | None:
+    model = programme(space, squared=False, integer=True)
+    outcome = run_model(model, options.solver, context, {"mip_feasibility_tolerance": 1e-9})
+    plan = plan_in(model).round()
+    if not outcome.has_plan or not is_inside(feasible_plans(space), plan, SLACK):
+        return None
+    return plan, outcome.bound, ""
+
+
+def _optimum(
+    space: Space, options: PyomoOptions, context: Context
+) -> tuple[Floats, float | None, str] | None:
+    """The solver's status is never used: the gap to our own bound says whether it is optimal."""
+    best: tuple[float, Floats, Proof] | None = None
+    for plan in _candidates(space, options.solver, context):
+        if is_inside(feasible_plans(space), plan, SLACK / 2) and (proof := prove(space, plan)):
+            gap = deviation(space, plan) - proof.bound
+            best = best if best and best[0] <= gap else (gap, plan, proof)
+            if gap <= _CLOSED_GAP:
+                break
+    if best is None:
+        return None
+    gap, plan, proof = best
+    if gap > _CLOSED_GAP:
+        return plan, proof.bound or None, "the solver stopped short of the optimum"
+    if not options.even:
+        return plan, proof.bound, ""
+    for even in most_even(proof.optimal_plans):
+        is_optimal = deviation(space, even) - proof.bound <= 2 * _CLOSED_GAP
+        if is_optimal and is_inside(feasible_plans(space), even, SLACK / 2):
+            return even, proof.bound, ""
+    return plan, proof.bound, "rounding kept ties from being broken: another plan may be more even"
+
+
+def _candidates(space: Space, solver: str, context: Context) -> Iterator[Floats]:
+    """The solver's plan and then, for as long as none is proven, better ones."""
+    model = programme(space, space.squared, integer=False)
+    # HiGHS needs about two iterations a variable, unless it has stalled.
+    limit = 3 * (len(space.low) + len(space.base)) + 300
+    outcome = run_model(
+        model, solver, context, {"qp_regularization_value": 0.0, "qp_iteration_limit": limit}
+    )
+    plan: Floats | None = plan_in(model) if outcome.has_plan else None
+    if plan is not None:
+        yield from _refined(space, plan)
+    for pull in _PULLS if space.squared else ():
+        if context.should_stop():
+            return
+        scale = float(np.maximum(space.over, space.under) @ (space.use**2).mean(axis=1)) or 1.0
+        plan = proximal_optimum(space, space.low if plan is None else plan, pull * scale)
+        if plan is None:
+            return
+        yield from _refined(space, plan)
+
+
+def _refined(space: Space, plan: Floats) -> Iterator[Floats]:
+    if space.squared:
+        yield from (polished(space, plan, touching) for touching in (1e-7, 1e-4))
+    yield nearest_plan(space, plan)
