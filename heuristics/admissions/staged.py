@@ -1,0 +1,36 @@
+"""Louw's way with CCH: each stage's categories are planned alone, against a target of their own."""
+
+from wardopt.admissions.instance import AdmissionInstance
+from wardopt.context import Context
+from wardopt.method import Answer, Method, Options
+from wardopt.problem import Decision
+from wardopt.solving import solve
+
+
+def _run(instance: AdmissionInstance, options: Options, context: Context) -> Answer:
+    plan: Decision = {}
+    for number, stage in enumerate(instance.stages, 1):
+        own = [c for c in instance.categories if c.name in stage.categories]
+        # What all categories share, no single stage can keep. The evaluator judges the whole.
+        part = instance.replace(
+            target=instance._by_day(stage.target, 0),
+            categories=[category.replace(use={}, use_per_day={}) for category in own],
+            stages=(),
+            resources=(),
+            **dict.fromkeys(("capacity", "min_admissions", "max_admissions")),
+        )
+        seconds = max(context.remaining / (len(instance.stages) + 1 - number), 0.01)
+        result = solve(part, time_limit=seconds, seed=context.seed, threads=context.threads)
+        if result.decision is None:
+            return Answer(message=f"stage {number} has no plan: {result.message or result.status}")
+        plan |= result.decision
+    return Answer(plan)
+
+
+STAGED = Method(
+    name="staged",
+    problem="admissions",
+    summary="The instance's stages one by one, each to its own optimum",
+    run=_run,
+    unsupported=lambda instance, options: None if instance.stages else "the instance has no stages",
+)
