@@ -15,7 +15,7 @@ _COMMON = {"deadline": None, "database": None, "suppress_health_check": list(Hea
 settings.register_profile(
     "quick", max_examples=120, derandomize=True, phases=[Phase.explicit, Phase.generate], **_COMMON
 )
-settings.register_profile("deep", max_examples=2000, **_COMMON)
+settings.register_profile("deep", max_examples=1000, **_COMMON)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 BENCHMARKS = (

@@ -9,7 +9,19 @@ import pytest
 
 import wardopt
 
-HEAVY = {"ortools", "pulp", "highspy", "numba", "pandas", "matplotlib", "numpy", "pymoo", "simpy"}
+HEAVY = {
+    "ortools",
+    "pulp",
+    "highspy",
+    "numba",
+    "pandas",
+    "matplotlib",
+    "numpy",
+    "pymoo",
+    "simpy",
+    "pyomo",
+    "scipy",
+}
 
 
 @pytest.mark.parametrize("arguments", ["--help", "solve --help", "methods", "instances"])

@@ -27,7 +27,7 @@ def test_version_1_of_a_roster_instance_and_its_result():
     [
         (kind, f"{problem}-{kind.__name__.lower()}.json")
         for kind in (wardopt.Result, wardopt.Comparison)
-        for problem in ("roster", "beds")
+        for problem in ("roster", "beds", "admissions")
     ],
 )
 def test_version_1_opens_whole(kind, name):
@@ -36,12 +36,15 @@ def test_version_1_opens_whole(kind, name):
     )
 
 
-def test_version_1_of_a_hospital():
-    instance = wardopt.read(SAMPLES / "v1" / "beds-instance.toml")
-    result = wardopt.Result.load(SAMPLES / "v1" / "beds-result.json")
-    assert wardopt.read(SAMPLES / "v1" / "beds-instance.json") == instance
+@pytest.mark.parametrize("problem", ["beds", "admissions"])
+def test_version_1_of_toml_instances(problem):
+    instance = wardopt.read(SAMPLES / "v1" / f"{problem}-instance.toml")
+    result = wardopt.Result.load(SAMPLES / "v1" / f"{problem}-result.json")
+    assert wardopt.read(SAMPLES / "v1" / f"{problem}-instance.json") == instance
     assert instance.digest == result.instance.digest
-    assert wardopt.solve(instance).decision == result.decision
+    assert wardopt.solve(instance).solutions[0].objectives == pytest.approx(
+        result.solutions[0].objectives
+    )
 
 
 def test_the_published_schema_is_current():

@@ -24,7 +24,7 @@ class DialProblem(problem.Problem):
     def evaluate(self, instance, decision):
         return Evaluation({"gain": decision["x"], "cost": decision["x"] ** 2 + decision["waste"]})
 
-    describe = examples = read_table = table = render = draw = None
+    default_method = describe = examples = read_table = table = render = draw = None
 
 
 @pytest.fixture(autouse=True)
