@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from wardopt.admissions.instance import AdmissionInstance
-from wardopt.admissions.space import Floats, Space, space_of
+from wardopt.admissions.space import Space, space_of
 from wardopt.errors import InputError
 from wardopt.method import Answer
 from wardopt.source import PathArgument
@@ -92,10 +92,6 @@ def _add_absolute_deviation(m: Any) -> None:
     m.within_capacity = pyo.Constraint(m.R, m.D, rule=within_capacity)
     costs = (m.over[at] * m.Z_plus[at] + m.under[at] * m.Z_minus[at] for at in m.Z_plus)
     m.objective = pyo.Objective(expr=sum(costs))
-
-
-def plan_in(model: Any) -> Floats:
-    return np.array([variable.value or 0 for variable in model.X.values()], float)
 
 
 def export(instance: AdmissionInstance, path: PathArgument) -> None:

@@ -12,11 +12,11 @@ from wardopt.native import Relay
 
 from . import PyomoOptions
 from .explanation import shortage
-from .formulation import plan_in, programme
+from .formulation import programme
 from .linear import feasible_plans
 from .optimal_plans import is_inside, most_even, polished
 from .proof import Proof, prove
-from .pyomo_solvers import run_model
+from .pyomo_solvers import Watcher, run_model
 from .rescue import proximal_optimum
 
 _CLOSED_GAP = 2e-7
@@ -44,8 +44,15 @@ def solve_linear(instance: AdmissionInstance, options: PyomoOptions, context: Co
     space = space_of(instance)
     if isinstance(space, Answer):
         return space
-    solve = _whole_optimum if space.integer else _optimum
-    (found,) = Relay(context).run([lambda: solve(space, options, context)])
+    relay = Relay(context)
+    if space.integer:
+        watcher = Watcher(
+            lambda plan: relay.offer(lambda: as_decision(instance, plan)),
+            lambda bound: relay.offer_bound(bound if bound > 0 else None),
+        )
+        (found,) = relay.run([lambda: _whole_optimum(space, options, context, watcher)])
+    else:
+        (found,) = relay.run([lambda: _optimum(space, options, context)])
     if found is None:
         return _without_plan(instance, space, context, space.integer)
     plan, bound, message = found
@@ -61,14 +68,16 @@ def _without_plan(
 
 
 def _whole_optimum(
-    space: Space, options: PyomoOptions, context: Context
+    space: Space, options: PyomoOptions, context: Context, watcher: Watcher
 ) -> tuple[Floats, float | None, str] | None:
-    model = programme(space, squared=False, integer=True)
-    outcome = run_model(model, options.solver, context, {"mip_feasibility_tolerance": 1e-9})
-    plan = plan_in(model).round()
-    if not outcome.has_plan or not is_inside(feasible_plans(space), plan, SLACK):
+    model, settings = (
+        programme(space, squared=False, integer=True),
+        {"mip_feasibility_tolerance": 1e-9},
+    )
+    plan, bound = run_model(model, options.solver, context, settings, watcher)
+    if plan is None or not is_inside(feasible_plans(space), plan.round(), SLACK):
         return None
-    return plan, outcome.bound, ""
+    return plan.round(), None if bound is None else max(bound, 0), ""
 
 
 def _optimum(
@@ -101,10 +110,8 @@ def _candidates(space: Space, solver: str, context: Context) -> Iterator[Floats]
     model = programme(space, space.squared, integer=False)
     # HiGHS needs about two iterations a variable, unless it has stalled.
     limit = 3 * (len(space.low) + len(space.base)) + 300
-    outcome = run_model(
-        model, solver, context, {"qp_regularization_value": 0.0, "qp_iteration_limit": limit}
-    )
-    plan: Floats | None = plan_in(model) if outcome.has_plan else None
+    settings = {"qp_regularization_value": 0.0, "qp_iteration_limit": limit}
+    plan = run_model(model, solver, context, settings, Watcher()).plan
     if plan is not None:
         yield from _refined(space, plan)
     for pull in _PULLS if space.squared else ():

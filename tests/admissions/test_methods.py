@@ -8,7 +8,7 @@ from hypothesis import given, settings
 
 import wardopt
 from wardopt.admissions import AdmissionInstance, Category, generate, marginal_values, ranges
-from wardopt.models.admissions import programmes
+from wardopt.models.admissions import programmes, pyomo_solvers
 from wardopt.models.admissions.pyomo_solvers import Outcome
 from wardopt.testing import check_method
 
@@ -98,7 +98,7 @@ def test_the_anneal_comes_close_with_fractions(name):
 def test_when_highs_stalls_the_rescue_reaches_the_same_plan(instance):
     usual = wardopt.solve(instance)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(programmes, "run_model", lambda *_: Outcome(has_plan=False, bound=None))
+        patch.setattr(programmes, "run_model", lambda *_: Outcome(None))
         rescued = wardopt.solve(instance)
     assert rescued.status == usual.status, rescued.message
     if usual.feasible:
@@ -116,6 +116,15 @@ def test_another_solver_through_solvers_toml_gives_the_same(integer):
     assert glpk.objective == pytest.approx(highs.objective, abs=1e-6)
     if not integer:
         assert glpk.to_frame().to_numpy() == pytest.approx(highs.to_frame().to_numpy(), abs=1e-6)
+
+
+@pytest.mark.parametrize("switches", [{}, {"deviation": "absolute", "integer": True}])
+def test_pyomos_public_interface_alone_reaches_the_same_optimum(switches, monkeypatch):
+    instance, method = generate(3, 7, 1).replace(**switches), "lp" if switches else "qp"
+    usual = wardopt.solve(instance, method)
+    monkeypatch.setattr(pyomo_solvers, "_run_watched", lambda *_: None)
+    result = wardopt.solve(instance, method)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(usual.objective))
 
 
 def test_ties_go_to_the_most_even_plan_and_the_ranges_show_them():

@@ -65,6 +65,16 @@ def test_ctrl_c_saves_the_best_so_far(method):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+@pytest.mark.parametrize("method", ["cpsat", "lp"])
+def test_ctrl_c_saves_a_plan_of_whole_patients(method):
+    wardopt.admissions.generate(30, 28, 4).replace(integer=True, deviation="absolute").save(
+        "u.json"
+    )
+    interrupt("solve", "u.json", "--method", method, "--out", "r.json")
+    assert wardopt.Result.load("r.json").feasible
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_ctrl_c_saves_even_without_out_and_overwrites_nothing():
     Path("large-ward.interrupted.json").write_text("earlier")
     interrupt("solve", "large-ward", "--method", "anneal")

@@ -37,6 +37,7 @@ DP = Method(
     problem="beds",
     summary="The complete front by dynamic programming, pruned with bounds",
     exact=True,
+    uses_seed=False,
     run=_run,
     options=DpOptions,
     requires={"numba": "numba"},
