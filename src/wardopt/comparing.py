@@ -72,7 +72,12 @@ def compare(
         results[label] = [execute(instance, plan, 0, None, None)]
     interrupted = False
     # Seed by seed, so that a comparison that is cut short still has every method in it.
-    queue = [(label, seed) for seed in seed_list for label in plans]
+    queue = [
+        (label, seed)
+        for seed in seed_list
+        for label, plan in plans.items()
+        if plan.method.uses_seed or seed == seed_list[0]
+    ]
     try:
         for label, seed in queue:
             result = execute_apart(instance, plans[label], seed, start, callback)

@@ -74,9 +74,10 @@ def _front_refutations(
             if not front.reaches(point, goals.tolerance + error):
                 yield kind, claimed, f"has a point beyond it: {show_all(point.objectives)}"
                 return
-    rivals = Staircase(evidence.solutions, goals)
-    for point in claim.solutions:
-        if point.proven and rivals.dominates(point):
+    proven = [point for point in claim.solutions if point.proven]
+    rivals = Staircase(evidence.solutions if proven else (), goals)
+    for point in proven:
+        if rivals.dominates(point):
             yield kind, f"that nothing dominates {show_all(point.objectives)}", "has such a point"
             return
 

@@ -45,6 +45,8 @@ class Method:
     """The problem it solves; None for whichever it is given."""
     summary: str = ""
     exact: bool = False
+    uses_seed: bool = True
+    """If not, a comparison runs it once, however many seeds it has."""
     options: type[Options] = Options
     work_unit: str | None = None
     """What `iterations` counts; None if the method has no work limit."""

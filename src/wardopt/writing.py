@@ -13,6 +13,9 @@ from wardopt.errors import InputError
 from wardopt.source import FORMULA_START, PathArgument
 
 _LONGEST_FLAT_JSON = 160
+_LONGEST_TABLE = 200
+
+_flat = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
 
 
 def ensure_writable(path: PathArgument) -> None:
@@ -53,12 +56,15 @@ def write_json(path: PathArgument, data: Any) -> None:
 
 def json_text(data: Any, indent: str = "") -> str:
     """Strict JSON, with short values and plain lists on one line, so a roster reads as a grid."""
-    flat = json.dumps(data, ensure_ascii=False, allow_nan=False)
+    inner = indent + "  "
+    is_long_table = isinstance(data, list) and len(data) > _LONGEST_TABLE and not _is_plain(data)
+    if is_long_table:  # a front of thousands: a line for each point
+        return f"[\n{inner}" + f",\n{inner}".join(map(_flat, data)) + f"\n{indent}]"
+    flat = _flat(data)
     if len(flat) <= _LONGEST_FLAT_JSON:
         return flat
-    inner = indent + "  "
     if isinstance(data, dict) and not (indent and _is_plain(data.values())):
-        members = [f"{json_text(str(key))}: {json_text(data[key], inner)}" for key in data]
+        members = [f"{_flat(str(key))}: {json_text(data[key], inner)}" for key in data]
     elif isinstance(data, list) and not _is_plain(data):
         members = [json_text(item, inner) for item in data]
     else:
@@ -83,7 +89,7 @@ def write_toml(path: PathArgument, data: dict[str, Any]) -> None:
 
 def _toml_value(value: Any) -> str:
     if not isinstance(value, dict):
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+        return _flat(value)
     pairs = (
         f"{k if k.isascii() and k.isdecimal() else _toml_value(k)} = {_toml_value(v)}"
         for k, v in value.items()

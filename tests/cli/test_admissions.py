@@ -39,6 +39,7 @@ def test_the_switches(cli):
     assert result["solutions"][0]["breakdown"]["absolute"] == pytest.approx(4)
     done = cli("solve icu-scenario-1 --param capacity=[26,26,26,26,26,24,20]")
     assert (done.status, "Sun 1 bed short" in done.out) == (1, True)
+    assert cli("admissions risk hlk --param capacity=1").status == 1
     done = cli("solve hlk --param integer=true")
     assert (done.status, "whole patients can't make" in done.out) == (1, True)
 

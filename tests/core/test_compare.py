@@ -48,6 +48,11 @@ def test_a_known_optimum_is_told_from_a_mere_bound(tiny, others, verdict):
     assert not comparison.contradictions
 
 
+def test_a_method_without_use_for_a_seed_runs_once(tiny):
+    fixed = Method(name="fixed", run=lambda *_: BEST, uses_seed=False)
+    assert [row.runs for row in wardopt.compare(tiny, [fixed, by_seed], seeds=3).summary] == [1, 3]
+
+
 def test_a_guarantee_is_rounded_up_and_no_gap_to_nothing():
     assert (percent(0.030001, exact=True), percent(0.030001, exact=False)) == ("3%", "3.01%")
     assert (percent(1e-6, exact=True), percent(0.0, exact=True)) == ("0.0001%", "0%")

@@ -1,10 +1,12 @@
 """What there is to say about allocations beyond their scores: warnings, and dominance."""
 
 from collections.abc import Sequence
+from functools import cache
+from itertools import starmap
 
-from wardopt.beds.evaluator import evaluate
+from wardopt.beds.evaluator import department_rates, evaluate
 from wardopt.beds.instance import BedInstance
-from wardopt.beds.rates import STARVED, Rates, by_department
+from wardopt.beds.rates import STARVED, by_department
 from wardopt.problem import Appraisal, Decision
 from wardopt.result import Result, Solution
 
@@ -25,22 +27,23 @@ def starvation(instance: BedInstance, solutions: Sequence[Solution]) -> list[str
 
 def idleness(instance: BedInstance, solutions: Sequence[Solution]) -> list[str]:
     """The weighted occupancy rises when spare beds are parked where few patients come."""
-    idle = [
-        [row for row in by_department(instance, point.decision) if _is_idle(row)]
-        for point in solutions
-    ]
-    if not any(idle):
+    loads = {department.name: department.load for department in instance.departments}
+
+    @cache
+    def is_idle(name: str, beds: int) -> bool:
+        admission, occupancy = department_rates(loads[name], beds)
+        return admission > 0.9999 and occupancy < 0.4
+
+    idle = [point for point in solutions if any(starmap(is_idle, point.decision.items()))]
+    if not idle:
         return []
     if len(solutions) > 1:
-        found = f"{sum(map(bool, idle)):,} of {len(solutions):,} allocations park idle beds"
+        found = f"{len(idle):,} of {len(solutions):,} allocations park idle beds"
     else:
-        row = min(idle[0], key=lambda row: row.occupancy)
+        rows = by_department(instance, idle[0].decision)
+        row = next(row for row in rows if is_idle(row.department, row.beds))
         found = f"{row.department} has {row.beds} beds and fills {row.occupancy:.0%} of them"
     return [f"{found}; max_beds sets a ceiling"]
-
-
-def _is_idle(row: Rates) -> bool:
-    return row.admission > 0.9999 and row.occupancy < 0.4
 
 
 def dominance(instance: BedInstance, allocation: Decision, front: Result) -> Appraisal:

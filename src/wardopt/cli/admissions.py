@@ -102,6 +102,9 @@ def risk(
 
     unit = _unit(instance, param)
     chosen = plan or solve(unit, time_limit=time_limit, solvers=solvers)
+    if not isinstance(chosen, Path) and not chosen.feasible:
+        output.notice(f"There is no plan to assess: {chosen.message or chosen.status}")
+        raise typer.Exit(shared.Exit.NOT_FEASIBLE)
     summary = admissions.risk(unit, chosen, capacity)
     for path in out or ():
         if path.suffix.lower() == ".csv":

@@ -73,7 +73,7 @@ def comparison_report(comparison: Comparison) -> RenderableType:
         rows, last = map(_front_row, comparison.summary), []
     # A narrow terminal needs the room of the columns that say nothing.
     runs = max(row.runs for row in comparison.summary)
-    dull = ({"-"}, {f"{runs}/{runs}"})
+    dull = ({"-"}, {f"{runs}/{runs}"}, {f"{runs}/{runs}", "1/1"})
     columns = zip(["method", *numbers, *last], *rows, strict=True)
     headers, *cells = zip(*(c for c in columns if set(c[1:]) not in dull), strict=True)
     summary = table(headers, cells, numbers)
