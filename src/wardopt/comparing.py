@@ -119,7 +119,7 @@ def _plan_all(
             choices[_unique(choice.label, choices)] = choice
         except UnavailableError as error:
             skipped[str(wanted)] = str(error)
-    accepted = {label: _accepted_keys(label, choice) for label, choice in choices.items()}
+    accepted = {label: _accepted_keys(label, choice, instance) for label, choice in choices.items()}
     for key in options:
         if not any(key in keys for keys in accepted.values()):
             known = dict.fromkeys(key for keys in accepted.values() for key in keys)
@@ -134,9 +134,9 @@ def _plan_all(
     return plans, skipped
 
 
-def _accepted_keys(label: str, choice: Choice) -> dict[str, str]:
+def _accepted_keys(label: str, choice: Choice, instance: Instance) -> dict[str, str]:
     """How a method's options may be spelt. The spelling with its label comes last, and wins."""
-    names = list(choice.method.options.model_fields)
+    names = [*choice.method.options.model_fields, *problem_of(instance).strategy.model_fields]
     scoped = {f"{label}.{name}": name for name in (*names, *Limits.model_fields)}
     return {name: name for name in names} | scoped
 

@@ -87,7 +87,8 @@ def _check_settings(name: str, settings: Settings) -> None:
         raise LocatedError(unknown("method", name, _all_method_names()))
     limits, options = split(settings)
     validated(Limits, limits, "limit")
-    models = [method.options for method in _methods_named(name)]
+    models: list[type[Frozen]] = [method.options for method in _methods_named(name)]
+    models += [p.strategy for p in problems().values() if name in method_names(p.name)]
     known = [key for model in models for key in model.model_fields]
     for key in options:
         if models and key not in known:

@@ -82,6 +82,7 @@ def _job(instance: Instance, plan: Plan, seed: int, initial: Decision | None) ->
         if json.loads(json.dumps(options)) == options:
             job: dict[str, Any] = {"instance": instance.to_dict(), "initial": initial, "seed": seed}
             job |= {"reference": plan.reference, "preset": plan.preset, "options": options}
+            job["strategy"] = plan.strategy and dict(plan.strategy)
             return json.dumps(job | {"limits": dict(plan.limits), "path": [*map(str, sys.path)]})
     return None
 
@@ -98,10 +99,11 @@ def _serve() -> None:
         channel.write(json.dumps(message) + "\n")
         channel.flush()
 
-    kind = problem_named(job["instance"]["problem"]).instance_type
+    problem = problem_named(job["instance"]["problem"])
     method = load_function(job["reference"])
     plan = Plan(method, job["preset"], method.options(**job["options"]), Limits(**job["limits"]))
-    instance = kind.model_validate(job["instance"])
+    plan = replace(plan, strategy=job["strategy"] and problem.strategy(**job["strategy"]))
+    instance = problem.instance_type.model_validate(job["instance"])
     result = execute(instance, plan, job["seed"], job["initial"], lambda now: send(asdict(now)))
     send(result.to_dict())
 

@@ -27,6 +27,13 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.njit(**flags, **_FLAGS)(function))
 
 
+def outlined(function: Function) -> Function:
+    """A large step with several callers. Compiled once, it keeps the first run's wait short."""
+    return cast(
+        Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_FLAGS)(function)
+    )
+
+
 def kernel(function: Function) -> Function:
     """A function that Python calls. It is cached on disk wherever there is a place for that."""
     # numba watches only this function's file. Its cache goes by the name, so a name that holds

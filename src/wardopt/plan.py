@@ -9,10 +9,10 @@ from wardopt.callables import load_function, method_from
 from wardopt.config import Config, Settings, split
 from wardopt.errors import InputError, UnavailableError, unknown
 from wardopt.method import Method, Options
-from wardopt.problem import Instance, problem_of
+from wardopt.problem import Instance, problem_named, problem_of
 from wardopt.registry import method_names, missing_packages, registered_method
 from wardopt.result import Limits
-from wardopt.validation import validated
+from wardopt.validation import Frozen, validated
 
 MethodArgument = str | Method | Callable[..., Any]
 
@@ -42,6 +42,7 @@ class Plan:
     options: Options
     limits: Limits
     reference: str | None = None
+    strategy: Frozen | None = None
 
 
 def choose(problem: str, wanted: MethodArgument, config: Config) -> Choice:
@@ -55,6 +56,7 @@ def choose(problem: str, wanted: MethodArgument, config: Config) -> Choice:
     elif name in method_names(problem):
         method = registered_method(problem, name)
         known = {*method.options.model_fields, *Limits.model_fields}
+        known |= set(problem_named(problem).strategy.model_fields)
         layers.append({k: v for k, v in config.methods.get(name, {}).items() if k in known})
     elif name.endswith(".py"):
         raise InputError(f"name the function too, as in {name}:my_heuristic")
@@ -78,12 +80,17 @@ def make_plan(instance: Instance, choice: Choice, settings: Settings) -> Plan:
             limits.pop("time_limit", None)  # an inherited clock would spoil the exact repeat
         limits |= layer_limits
         options |= layer_options
+    kind = problem_of(instance).strategy
+    # A function's own parameter of the same name comes first.
+    general = [key for key in kind.model_fields if key not in method.options.model_fields]
+    chosen = {key: options.pop(key) for key in general if key in options}
     for key in options:
         if key not in method.options.model_fields:
-            choices = [*method.options.model_fields, *Limits.model_fields]
+            choices = [*method.options.model_fields, *general, *Limits.model_fields]
             raise InputError(f"{choice.label}: {unknown('option', key, choices)}")
     try:
         typed_options = validated(method.options, options, "option")
+        strategy = validated(kind, chosen, "option")
     except InputError as error:
         raise InputError(f"{choice.label}: option {error}") from None
     if reason := _obstacle(instance, method, typed_options):
@@ -95,7 +102,14 @@ def make_plan(instance: Instance, choice: Choice, settings: Settings) -> Plan:
         else {"time_limit": DEFAULT_SECONDS, "threads": min(cores(), MOST_DEFAULT_THREADS)}
     )
     typed_limits = Limits.model_validate(defaults | limits)
-    return Plan(method, choice.preset, typed_options, typed_limits, choice.reference)
+    return Plan(
+        method,
+        choice.preset,
+        typed_options,
+        typed_limits,
+        choice.reference,
+        None if strategy == kind() else strategy,
+    )
 
 
 def cores() -> int:

@@ -21,10 +21,15 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from rich.console import RenderableType
 
+    from wardopt.method import Answer
     from wardopt.result import Result, Solution
 
 Decision = dict[str, Any]
 """A plan as plain JSON data, in the form that its problem states."""
+
+
+PartSolver = Callable[[Any, float, Decision | None], "Result"]
+"""Runs the chosen method on an instance, with a share of the time left, from a start."""
 
 
 class Instance(Document):
@@ -84,7 +89,8 @@ class Problem(ABC, Generic[InstanceType]):
     """The fields of a JSON or TOML instance that may be set while it is read."""
     reference_point: Mapping[str, float] = {}
     """With two objectives: the values from which hypervolumes are measured."""
-    reads_toml = False
+    strategy: type[Frozen] = Frozen
+    """Options that go with any method, and that `follow` carries out."""
     cell_type: type | None = None
     """Of the result's DataFrame; by default, whatever pandas infers."""
     pictures: tuple[str, ...] = ("summary",)
@@ -124,6 +130,15 @@ class Problem(ABC, Generic[InstanceType]):
     @abstractmethod
     def draw(self, instance: InstanceType, result: "Result", kind: str) -> "Figure":
         """The result's decisions as one of the `pictures`."""
+
+    def read_toml(self, source: Source, data: dict[str, Any]) -> InstanceType:
+        """By default, TOML has the instance's own fields."""
+        return self.instance_type._parse(source, data)
+
+    def follow(
+        self, instance: InstanceType, strategy: Any, solve: PartSolver, initial: Decision | None
+    ) -> "Answer":
+        raise NotImplementedError
 
     def landmarks(self, instance: InstanceType) -> dict[str, Decision]:
         """Decisions that come with the instance, by name, such as today's."""

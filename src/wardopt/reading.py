@@ -74,10 +74,7 @@ def _read_document(source: Source, data: dict[str, Any], params: dict[str, Any])
         if "problem" not in data:
             raise LocatedError(f"the key 'problem' is missing: one of {', '.join(problems())}")
         problem = problem_named(data["problem"])
-        if not source.looks_like_json and not problem.reads_toml:
-            raise LocatedError(f"{problem.name} has no TOML format", ("problem",))
     changes = _parameters(source, problem.parameters, params).model_dump(exclude_unset=True)
-    instance: Instance = problem.instance_type._parse(
-        source, {"name": source.path.stem} | data | changes
-    )
+    parse = problem.instance_type._parse if source.looks_like_json else problem.read_toml
+    instance: Instance = parse(source, {"name": source.path.stem} | data | changes)
     return instance

@@ -6,6 +6,7 @@ import platform
 import time
 from collections.abc import Callable
 from contextvars import ContextVar
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 from numbers import Integral
@@ -18,13 +19,15 @@ from wardopt.errors import InputError, describe_crash
 from wardopt.ledger import Ledger, Progress
 from wardopt.method import Answer, Options
 from wardopt.plan import MethodArgument, Plan, choose, cores, make_plan
-from wardopt.problem import Decision, Instance, problem_of
+from wardopt.problem import Decision, Instance, PartSolver, problem_of
 from wardopt.result import InstanceInfo, MethodInfo, Result
 from wardopt.source import PathArgument
+from wardopt.validation import Frozen
 
 Callback = Callable[[Progress], object]
 
 LARGEST_SEED = 2**31 - 1
+_AFTER_CTRL_C = 0.5
 
 _log = logging.getLogger("wardopt")
 _running: ContextVar[Context | None] = ContextVar("running", default=None)
@@ -94,8 +97,13 @@ def execute(
         backend = method.prepare(plan.options)
         setup_seconds, ledger.started = context.elapsed, time.perf_counter()
         notify(ledger)
-        context.report(initial)
-        returned = method.run(instance, plan.options, context)
+        if plan.strategy is None:
+            context.report(initial)
+            returned = method.run(instance, plan.options, context)
+        else:
+            returned = problem.follow(
+                instance, plan.strategy, _part_solver(plan, context), own_copy
+            )
         seconds = context.elapsed
         answer = _as_answer(returned)
         ledger.record(answer, is_last=True)
@@ -117,7 +125,10 @@ def execute(
         problem=problem.name,
         instance=info,
         method=MethodInfo(
-            name=method.name, options=_plain(plan.options), backend=backend, preset=plan.preset
+            name=method.name,
+            options=_plain(plan.options) | _plain(plan.strategy or Options()),
+            backend=backend,
+            preset=plan.preset,
         ),
         seed=seed,
         limits=plan.limits,
@@ -137,6 +148,23 @@ def execute(
     )
 
 
+def _part_solver(plan: Plan, context: Context) -> PartSolver:
+    def solve_part(part: Instance, share: float, initial: Decision | None) -> Result:
+        seconds = context.time_limit and max(share * context.remaining, 1e-3)
+        # After Ctrl-C the remaining parts get a moment each, so that there is a whole answer.
+        limits = plan.limits.replace(time_limit=_AFTER_CTRL_C if context._interrupted else seconds)
+        result = execute(
+            part, replace(plan, limits=limits, strategy=None), context.seed, initial, None
+        )
+        if result.status == "error":
+            raise InputError(result.message)
+        for dispute in result.disputes:
+            context._ledger._dispute(dispute)
+        return result
+
+    return solve_part
+
+
 def _as_answer(returned: Any) -> Answer:
     if isinstance(returned, Result):  # a hybrid that ends with another method's result
         points = [Answer(solution.decision) for solution in returned.solutions]
@@ -151,7 +179,7 @@ def _overrun(context: Context, seconds: float) -> str | None:
     return None
 
 
-def _plain(options: Options) -> dict[str, Any]:
+def _plain(options: Frozen) -> dict[str, Any]:
     """The options as JSON data. A value that JSON can't hold is recorded by its repr."""
     plain = {}
     for key, value in options:

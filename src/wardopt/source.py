@@ -166,6 +166,8 @@ class Source:
         for step in location:
             if isinstance(step, int):  # one of several [[key]] tables
                 tables = [*re.finditer(rf"\[\[\s*{key}\s*\]\]", text)]
+                if not tables and re.compile(r"[^\[\n]*\[\s*\n").match(text, place):
+                    tables = [*re.compile(r"(?m)^[ \t]*\{").finditer(text, place)]  # one a line
                 place = tables[step].start() if step < len(tables) else place
                 continue
             key = re.escape(step)

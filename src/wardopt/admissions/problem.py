@@ -34,7 +34,6 @@ class AdmissionPlanning(Problem[AdmissionInstance]):
     goals = Goals(senses={"deviation": "min"}, tolerance=1e-6)
     instance_type = AdmissionInstance
     parameters = Parameters
-    reads_toml = True
 
     def default_method(self, instance: AdmissionInstance) -> str:
         return "cpsat" if instance.integer else "qp" if instance.deviation == "squared" else "lp"

@@ -28,7 +28,6 @@ class BedAllocation(Problem[BedInstance]):
     formats = (DEPARTMENT_TABLE,)
     parameters = Parameters
     reference_point = {"admission": 0, "occupancy": 0}
-    reads_toml = True
     pictures = ("summary", "front", "rates", "departments")
 
     def default_method(self, instance: BedInstance) -> str:

@@ -42,6 +42,10 @@ def methods(
         if options := entry.get("options"):
             rows = ([key, _literal(o["default"]), o["description"]] for key, o in options.items())
             blocks.append(table([f"{entry['problem']} option", "default", "meaning"], rows))
+        general = problems()[entry["problem"]].strategy.model_fields if entry["problem"] else {}
+        if general:
+            rows = ([key, _literal(f.default), f.description] for key, f in general.items())
+            blocks.append(table(["with any method", "default", "meaning"], rows))
         if entry.get("work_unit"):
             blocks.append(plain(f"--iterations counts {entry['work_unit']}."))
     output.print_blocks(*blocks)

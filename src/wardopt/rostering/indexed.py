@@ -66,7 +66,7 @@ class PatternRow(NamedTuple):
 
 class Indexed:
     def __init__(self, instance: RosterInstance) -> None:
-        self._instance = instance
+        self.instance = instance
         self._names = (OFF, *instance.shifts)
         self._choice = {name: choice for choice, name in enumerate(self._names)}
         self._nurse = {name: nurse for nurse, name in enumerate(instance.nurses)}
@@ -185,7 +185,7 @@ class Indexed:
     def _carried(self, name: str | None, nurse: int) -> int:
         if name is None:
             return 0
-        return self._instance.totals[name].get(self._instance.nurses[nurse], 0)
+        return self.instance.totals[name].get(self.instance.nurses[nurse], 0)
 
 
 def _limit(rule: Cover | Count | Run | Pattern) -> Limit:

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 from wardopt.evaluation import Evaluation
 from wardopt.goals import Goals
-from wardopt.problem import Decision, Problem
+from wardopt.method import Answer
+from wardopt.problem import Decision, PartSolver, Problem
 from wardopt.rostering.curtois import CURTOIS_QU
 from wardopt.rostering.evaluator import evaluate
 from wardopt.rostering.generator import generate
@@ -12,6 +13,8 @@ from wardopt.rostering.instance import RosterInstance
 from wardopt.rostering.nsplib import NSPLIB
 from wardopt.rostering.roster import read_roster, standard_roster
 from wardopt.rostering.rules import OFF, Cell, Cover
+from wardopt.rostering.strategies import Strategy, follow
+from wardopt.rostering.ward.reader import read_ward
 from wardopt.source import Source
 
 if TYPE_CHECKING:
@@ -26,6 +29,7 @@ class Rostering(Problem[RosterInstance]):
     goals = Goals(senses={"penalty": "min"}, tolerance=1e-6)
     instance_type = RosterInstance
     formats = (CURTOIS_QU, NSPLIB)
+    strategy = Strategy
     cell_type = object  # a day off stays None
 
     def default_method(self, instance: RosterInstance) -> str:
@@ -54,6 +58,14 @@ class Rostering(Problem[RosterInstance]):
                 for ward in wards
             ),
         ]
+
+    def read_toml(self, source: Source, data: dict[str, Any]) -> RosterInstance:
+        return read_ward(source, data)
+
+    def follow(
+        self, instance: RosterInstance, strategy: Any, solve: PartSolver, initial: Decision | None
+    ) -> Answer:
+        return follow(instance, strategy, solve, initial)
 
     def read_table(self, instance: RosterInstance, source: Source) -> list[Decision]:
         return [read_roster(instance, source)]

@@ -45,6 +45,8 @@ class _Rule(Frozen):
     """The penalty for each unit of violation. Without a weight, the rule is hard."""
     squared: bool = False
     """Charge the square of each violation's size."""
+    tier: int = Field(default=1, ge=1, le=99)
+    """With the option `tiers`, lower tiers are minimised first."""
 
     @property
     def hard(self) -> bool:

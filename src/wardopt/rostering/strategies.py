@@ -1,0 +1,83 @@
+"""Ways to use any rostering method: window by window, and tier by tier."""
+
+import math
+
+from pydantic import Field
+
+from wardopt.goals import show
+from wardopt.method import Answer
+from wardopt.problem import Decision, PartSolver
+from wardopt.result import Result
+from wardopt.rostering.evaluator import evaluate
+from wardopt.rostering.instance import RosterInstance
+from wardopt.rostering.rolling import Roster, window_of
+from wardopt.rostering.rules import LARGEST, Rule
+from wardopt.validation import Frozen
+
+
+class Strategy(Frozen):
+    window: int | None = Field(default=None, ge=1, description="Solve this many days at a time.")
+    tiers: bool = Field(default=False, description="Minimise the rules tier by tier.")
+
+
+def follow(
+    instance: RosterInstance, strategy: Strategy, solve: PartSolver, initial: Decision | None
+) -> Answer:
+    """The whole period's ordinary penalty is not what was minimised, so no bound is claimed."""
+    days = strategy.window or instance.days
+    done: Roster = {nurse: [] for nurse in instance.nurses}
+    firsts, notes = range(0, instance.days, days), list[str]()
+    for position, first in enumerate(firsts):
+        part = window_of(instance, done, days) if len(firsts) > 1 else instance
+        start = initial and {nurse: row[first : first + days] for nurse, row in initial.items()}
+        share = 1 / (len(firsts) - position)
+        if strategy.tiers:
+            result, notes = _by_tiers(part, solve, share, start)
+        else:
+            result = solve(part, share, start)
+        if not result.solutions:
+            if len(firsts) == 1:
+                return Answer(infeasible=result.status == "infeasible", message=result.message)
+            cause = result.message or result.status
+            return Answer(message=f"no roster for the days from {first} on: {cause}")
+        for nurse, row in result.solutions[0].decision.items():
+            done[nurse] += row
+    return Answer(done, message="; ".join(notes if len(firsts) == 1 else ()))
+
+
+def _by_tiers(
+    instance: RosterInstance, solve: PartSolver, share: float, start: Decision | None
+) -> tuple[Result, list[str]]:
+    """Each round adds a tier, and weights the earlier ones so that worsening them can't pay."""
+    tiers = sorted({rule.tier for rule in instance.rules if rule.weight}) or [1]
+    hard = [rule for rule in instance.rules if rule.hard]
+    settled: list[Rule] = []
+    proven, best, is_proven = {}, None, True
+    for position, tier in enumerate(tiers):
+        own = [rule for rule in instance.rules if rule.weight and rule.tier == tier]
+        if best is not None and not _penalty(instance, settled, start):
+            hard, settled = hard + [r.replace(weight=None, squared=False) for r in settled], []
+        if settled:
+            step = math.gcd(*(rule.weight or 0 for rule in settled))
+            factor = _penalty(instance, own, start) // step + 1
+            if factor * max(rule.weight or 0 for rule in settled) > LARGEST:
+                raise ValueError("the tiers' weights would pass 10^9; use fewer tiers")
+            settled = [rule.replace(weight=factor * (rule.weight or 0)) for rule in settled]
+        settled += own
+        # An even part of this window's share, as a share of what is left by then.
+        left = 1 - share * position / len(tiers)
+        best = solve(instance.replace(rules=hard + settled), share / len(tiers) / left, start)
+        if not best.feasible:
+            return best, []
+        start = best.decision
+        proven[tier] = is_proven = is_proven and best.status == "optimal"
+    assert best is not None
+    costs = {
+        t: _penalty(instance, [r for r in instance.rules if r.tier == t], start) for t in tiers
+    }
+    notes = [f"tier {t}: {show(costs[t])}{', proven least' * proven[t]}" for t in tiers]
+    return best, notes
+
+
+def _penalty(instance: RosterInstance, rules: list[Rule], roster: Decision | None) -> int:
+    return int(evaluate(instance.replace(rules=rules), roster or {}).objectives["penalty"])

@@ -1,0 +1,1 @@
+"""Ward files: a roster problem in a planner's words, lowered to the five primitives."""

@@ -1,0 +1,226 @@
+"""What a ward file may say. docs/wards.md explains each key."""
+
+import re
+from datetime import date
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from wardopt.names import Name
+from wardopt.rostering.instance import MOST_DAYS
+from wardopt.rostering.rules import LARGEST
+from wardopt.validation import Frozen, NotBool
+
+DAY = 24 * 60
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+def minutes_of(clock: str) -> int:
+    parts = re.fullmatch(r"\s*(\d\d?)(?::([0-5]\d))?\s*", clock)
+    if not parts or (minutes := 60 * int(parts[1]) + int(parts[2] or 0)) > DAY:
+        raise ValueError(f"{clock!r} is not a time such as 07:30")
+    return minutes
+
+
+def _span(text: str) -> str:
+    start, _, end = text.partition("-")
+    minutes_of(start), minutes_of(end)
+    return text
+
+
+def _clock(text: str) -> str:
+    minutes_of(text)
+    return text
+
+
+Words = Annotated[list[str], BeforeValidator(_listed)]
+Days = Annotated[list[date | str], BeforeValidator(_listed)]
+Spans = Annotated[list[Annotated[str, AfterValidator(_span)]], BeforeValidator(_listed)]
+Hours = Annotated[float, NotBool, Field(ge=0, le=100_000)]
+Step = Annotated[float, NotBool, Field(ge=1 / 60, le=1000)]
+Whole = Annotated[int, NotBool, Field(ge=0, le=100_000)]
+Needs = Annotated[list[Whole], BeforeValidator(_listed)]
+Per = Literal["week", "period"]
+
+
+class Shift(Frozen):
+    name: Name
+    hours: Spans = Field(min_length=1)
+    night: bool = False
+
+
+class Slot(Frozen):
+    name: Name
+    hours: Annotated[str, AfterValidator(_span)]
+
+
+class Contract(Frozen):
+    name: Name
+    hours: Hours
+    leave_hours: Hours | None = None
+
+
+class Nurse(Frozen):
+    name: Name
+    contract: str | None = None
+    groups: Words = []
+    skills: Words = []
+    leave: Days = []
+    history: list[str] = Field(default=[], max_length=MOST_DAYS)
+    totals: dict[str, Hours] = {}
+
+
+class Priced(Frozen):
+    name: Name | None = None
+    nurses: Words | None = None
+    weight: Annotated[int, NotBool, Field(ge=0, le=LARGEST)] | None = None
+    squared: bool = False
+    tier: int = Field(default=1, ge=1, le=99)
+
+
+class Demand(Priced):
+    slot: str | None = None
+    shift: str | None = None
+    days: Days | None = None
+    need: Needs | None = None
+    min: Needs | None = None
+    max: Needs | None = None
+
+
+class Request(Priced):
+    rule: str | None = None
+    days: Days | None = None
+    want: Words | None = None
+    avoid: Words | None = None
+    times: Whole | None = None
+
+
+class Heading(Priced):
+    type: Literal["leave", "request"]
+
+
+class HoursRule(Priced):
+    type: Literal["hours"]
+    per: Per = "week"
+    min: Hours | Literal["contract"] | None = None
+    max: Hours | Literal["contract"] | None = None
+    unit: Step = 1
+
+
+class CountRule(Priced):
+    type: Literal["count"]
+    of: Words
+    per: Per = "period"
+    days: Days | None = None
+    min: Whole | None = None
+    max: Whole | None = None
+
+
+class Graded(Priced):
+    hours: float = Field(gt=0, le=168)
+    unit: Step | None = None
+    plus: Whole = 0
+
+
+class Rest(Graded):
+    type: Literal["rest"]
+    after: Words = ["work"]
+
+
+class Stretch(Graded):
+    type: Literal["continuous work"]
+
+
+class WeeklyRest(Priced):
+    type: Literal["weekly rest"]
+    hours: float = Field(gt=0, le=144)
+
+
+class Consecutive(Priced):
+    type: Literal["consecutive"]
+    of: Words = ["work"]
+    min: Whole | None = None
+    max: Whole | None = None
+
+
+class OffAfterNights(Priced):
+    type: Literal["off after nights"]
+    days: int = Field(ge=1, le=14)
+
+
+class Forbidden(Priced):
+    type: Literal["forbidden"]
+    sequence: list[Words] = Field(min_length=1)
+    days: Days | None = None
+
+
+class WholeWeekends(Priced):
+    type: Literal["whole weekends"]
+
+
+class Weekends(Priced):
+    type: Literal["weekends"]
+    max: Whole
+
+
+class Fair(Priced):
+    type: Literal["fair"]
+    of: Literal["nights", "weekends", "overtime"]
+    total: Hours | None = None
+    unit: Step = 1
+    squared: bool = True
+
+
+class SkillMix(Priced):
+    type: Literal["skill mix"]
+    beside: Words
+
+
+class Apart(Priced):
+    type: Literal["apart"]
+
+
+WardRule = Annotated[
+    Heading
+    | HoursRule
+    | CountRule
+    | Rest
+    | Stretch
+    | WeeklyRest
+    | Consecutive
+    | OffAfterNights
+    | Forbidden
+    | WholeWeekends
+    | Weekends
+    | Fair
+    | SkillMix
+    | Apart,
+    Field(discriminator="type"),
+]
+
+
+class Shared(Frozen):
+    """What several wards can take from one included file."""
+
+    day_starts: Annotated[str, AfterValidator(_clock)] | None = None
+    shift: list[Shift] = []
+    slot: list[Slot] = []
+    contract: list[Contract] = []
+    request: list[Request] = []
+    rule: list[WardRule] = []
+
+
+class WardFile(Shared):
+    schema_version: Literal[1] = 1
+    problem: Literal["rostering"]
+    name: str | None = None
+    note: str = ""
+    include: str | None = None
+    start: date
+    days: int = Field(ge=1, le=MOST_DAYS)
+    holidays: Days = []
+    nurse: list[Nurse] = Field(min_length=1)
+    demand: list[Demand] = []

@@ -1,0 +1,142 @@
+"""A ward file's names, dates and clock times, as nurses, days and minutes."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from wardopt.errors import LocatedError, unknown
+from wardopt.rostering.rules import OFF
+from wardopt.rostering.ward.schema import DAY, Priced, WardFile, minutes_of
+
+Choice = str | None
+Span = tuple[int, int]
+"""Minutes from the start of the roster's day. The end may lie in the next."""
+
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+SET_WORDS = ("off", "work", "nights", "any")
+
+
+class Ward:
+    def __init__(self, file: WardFile) -> None:
+        self.file, self.days = file, file.days
+        self._day_starts = minutes_of(file.day_starts or "0")
+        self.spans = {shift.name: self._merged(shift.hours) for shift in file.shift}
+        self.slots = {slot.name: self._span(slot.hours) for slot in file.slot}
+        self.work = list(self.spans)
+        self.nurses = {nurse.name: nurse for nurse in file.nurse}
+        self.contracts = {contract.name: contract for contract in file.contract}
+        self.holidays: list[int] = []
+        self.leave: dict[str, list[int]] = {}
+        self.totals: dict[str, dict[str, int]] = {}
+
+    def weekday(self, day: int) -> int:
+        return (self.file.start.weekday() + day) % 7
+
+    def minutes(self, shift: str) -> int:
+        return sum(end - start for start, end in self.spans[shift])
+
+    def periods(self, per: str) -> list[list[int]]:
+        """The whole period, or its weeks from Monday to Sunday."""
+        if per == "period":
+            return [list(range(self.days))]
+        mondays = range(-self.weekday(0), self.days, 7)
+        return [list(range(max(first, 0), min(first + 7, self.days))) for first in mondays]
+
+    def saturdays(self) -> list[int]:
+        """Of the weekends whose Sunday is in the period."""
+        return [day for day in range(-1, self.days - 1) if self.weekday(day) == 5]
+
+    def on_days(self, words: Sequence[date | str] | None) -> list[int]:
+        if words is None:
+            return list(range(self.days))
+        return sorted({day for word in words for day in self._days(word)})
+
+    def choices(self, words: Sequence[str]) -> list[Choice]:
+        nights = [shift.name for shift in self.file.shift if shift.night]
+        sets: dict[str, Sequence[Choice]] = {"off": [OFF], "work": self.work, "nights": nights}
+        sets |= {"any": [OFF, *self.work]} | {shift: [shift] for shift in self.work}
+        for word in words:
+            if word not in sets:
+                raise LocatedError(unknown("shift", word, sets))
+            if not sets[word]:
+                raise LocatedError("no shift is marked with night = true")
+        return list(dict.fromkeys(choice for word in words for choice in sets[word]))
+
+    def team(self, words: Sequence[str] | None) -> list[str]:
+        """The nurses who have one of these as their name, contract, group or skill."""
+        labels = {n.name: [n.name, n.contract, *n.groups, *n.skills] for n in self.file.nurse}
+        known = dict.fromkeys(label for own in labels.values() for label in own if label)
+        for word in words or ():
+            if word not in known:
+                raise LocatedError(unknown("nurse, group or skill", word, known))
+        return [name for name, own in labels.items() if words is None or set(own) & set(words)]
+
+    def covering(self, slot: Span, days_before: int = 0) -> list[str]:
+        start, end = (minute + days_before * DAY for minute in slot)
+        return [s for s in self.work if any(a <= start and end <= b for a, b in self.spans[s])]
+
+    def contract_minutes(self, nurse: str, days: Sequence[int]) -> float:
+        """A fifth of the week for each weekday, less what leave and holidays take off."""
+        if (name := self.nurses[nurse].contract) is None:
+            raise LocatedError(f"this rule needs a contract for {nurse}")
+        contract, weekdays = self.contracts[name], [d for d in days if self.weekday(d) < 5]
+        away = len(set(weekdays) & {*self.holidays, *self.leave[nurse]})
+        relief = contract.hours / 5 if contract.leave_hours is None else contract.leave_hours
+        owed = contract.hours * len(weekdays) / 5 - away * relief
+        return 60 * max(owed, 0) * (away < len(weekdays))
+
+    def price(self, rule: Priced, default_name: str, **changes: Any) -> dict[str, Any]:
+        """The fields that every primitive takes from the rule it comes from."""
+        fields: dict[str, Any] = {
+            "name": rule.name or default_name,
+            "weight": rule.weight,
+            "tier": rule.tier,
+        }
+        fields["nurses"] = None if rule.nurses is None else self.team(rule.nurses)
+        return fields | {"squared": rule.squared and rule.weight is not None} | changes
+
+    def carry(self, name: str, factor: float = 1) -> str | None:
+        """The name of the nurses' totals for a rule, if any has one, in the rule's own units."""
+        given = {n.name: n.totals[name] for n in self.file.nurse if name in n.totals}
+        if not given:
+            return None
+        self.totals[name] = {nurse: round(total * factor) for nurse, total in given.items()}
+        return name
+
+    def _days(self, word: date | str) -> list[int]:
+        everyday = range(self.days)
+        named = {
+            "weekdays": [day for day in everyday if self.weekday(day) < 5],
+            "workdays": [d for d in everyday if self.weekday(d) < 5 and d not in self.holidays],
+            "weekends": [day for day in everyday if self.weekday(day) >= 5],
+            "holidays": self.holidays,
+        }
+        for weekday, name in enumerate(_WEEKDAYS):
+            named[name] = named[name[:3]] = [d for d in everyday if self.weekday(d) == weekday]
+        if (text := str(word).strip().lower()) in named:
+            return named[text]
+        try:
+            ends = [
+                (date.fromisoformat(e.strip()) - self.file.start).days for e in text.split("..")
+            ]
+        except ValueError:
+            if text[:1].isdigit():
+                raise LocatedError(f"{word!r} is not a date such as 2026-03-14") from None
+            raise LocatedError(unknown("day", word, named)) from None
+        days = list(range(max(ends[0], 0), min(ends[-1] + 1, self.days)))
+        if not days or len(ends) > 2:
+            raise LocatedError(f"{word} has no day in the {self.days} from {self.file.start}")
+        return days
+
+    def _span(self, text: str) -> Span:
+        start, end = (minutes_of(part) for part in text.split("-"))
+        first = (start - self._day_starts) % DAY
+        return first, first + ((end - start) % DAY or DAY)
+
+    def _merged(self, texts: Sequence[str]) -> list[Span]:
+        spans: list[Span] = []
+        for start, end in sorted(map(self._span, texts)):
+            if spans and start <= spans[-1][1]:
+                start, end = spans[-1][0], max(end, spans.pop()[1])
+            spans.append((start, end))
+        return spans
