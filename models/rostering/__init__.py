@@ -1,6 +1,7 @@
 """Exact rostering models. They share no formulation, so that each checks the other."""
 
 from .cpsat import CPSAT
+from .dp import DP
 from .milp import MILP
 
-__all__ = ["CPSAT", "MILP"]
+__all__ = ["CPSAT", "DP", "MILP"]

@@ -1,0 +1,45 @@
+"""The dynamic programme over days of Shi and Landa-Silva: exact, and for tiny instances only."""
+
+from importlib import import_module
+
+from pydantic import Field
+
+from wardopt.context import Context
+from wardopt.method import Answer, Method, Options
+from wardopt.rostering.instance import RosterInstance
+
+
+class DpOptions(Options):
+    most_steps: int = Field(
+        default=3_000_000, ge=1, le=10**10, description="It refuses an instance that may need more."
+    )
+
+
+def _run(instance: RosterInstance, options: DpOptions, context: Context) -> Answer:
+    from .search import search
+
+    return search(instance, context)
+
+
+def _too_large(instance: RosterInstance, options: DpOptions) -> str | None:
+    from .search import too_large
+
+    return too_large(instance, options.most_steps)
+
+
+def _prepare(options: DpOptions) -> str:
+    import_module(".search", __name__)
+    return "Python"
+
+
+DP = Method(
+    name="dp",
+    problem="rostering",
+    summary="Dynamic programming over the days, for tiny instances",
+    exact=True,
+    uses_seed=False,
+    run=_run,
+    options=DpOptions,
+    unsupported=_too_large,
+    prepare=_prepare,
+)
