@@ -61,7 +61,7 @@ def run_stage(walker: Walker, stage: Stage) -> None:
     for _ in range(stage.moves):
         memory.since_review[0] += 1
         if memory.since_review[0] >= stage.review_every:
-            _review(rules, state, memory, stage)
+            review(rules, state, memory, stage)
         move = draw_move(menu, state, trial, dice)
         if move.day_count == 0:
             continue
@@ -91,7 +91,7 @@ def sample_changes(walker: Walker, changes: NDArray[np.float64]) -> None:
 
 
 @inner
-def _review(rules: Rules, state: State, memory: Memory, stage: Stage) -> None:
+def review(rules: Rules, state: State, memory: Memory, stage: Stage) -> None:
     memory.since_review[0] = 0
     _copy_rows(state, memory.lawful_rows, True)
     for owner in range(len(state.owner_burden)):

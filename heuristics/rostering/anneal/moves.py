@@ -9,12 +9,16 @@ from wardopt.rostering.indexed import Indexed
 
 from ...dice import Dice, below, fraction
 from ..incremental.arrays import HARD, Indices, Move, Roster, State, Trial
+from .slots import Slots, slots_of, swap_slot
 
 # The kinds of move, by the share of all moves up to and including each.
 _SWAP_BLOCK = 0.35
 _SWAP_TWO_BLOCKS = 0.55
 _FILL_BLOCK = 0.75
 _EXCHANGE_OWN_BLOCKS = 0.9
+
+_PASS_SLOTS = 0.4
+"""Where shifts are made of slots, this share of the moves comes before those."""
 
 _SHORT_BLOCK = 3
 _EXTEND_NEIGHBOUR = 0.3
@@ -29,12 +33,15 @@ class Menu(NamedTuple):
     """By nurse, first the choices that she is allowed on some day."""
     choice_counts: Indices
     block: int
+    slots: Slots
 
 
 def new_menu(data: Indexed, block: int) -> Menu:
     usable = np.asarray(data.allowed.any(axis=1))
     choices = np.argsort(~usable, axis=1, kind="stable").astype(np.uint8)
-    return Menu(choices, np.maximum(usable.sum(axis=1), 1).astype(np.uint32), block)
+    return Menu(
+        choices, np.maximum(usable.sum(axis=1), 1).astype(np.uint32), block, slots_of(data.instance)
+    )
 
 
 @inner
@@ -42,6 +49,8 @@ def draw_move(menu: Menu, state: State, trial: Trial, dice: Dice) -> Move:
     """Moves with two blocks let a nurse gain a shift here and lose one there, keeping her hours."""
     nurses, days = state.roster.shape
     nurse = _draw_nurse(state, dice)
+    if menu.slots.combine and nurses > 1 and fraction(dice) <= _PASS_SLOTS:
+        return _pass_slots(menu.slots, trial, dice, nurse)
     kind = fraction(dice)
     if kind <= _SWAP_TWO_BLOCKS and nurses > 1:
         partner = (nurse + 1 + below(dice, nurses - 1)) % nurses
@@ -66,6 +75,18 @@ def draw_move(menu: Menu, state: State, trial: Trial, dice: Dice) -> Move:
 def draw_one_cell(menu: Menu, state: State, trial: Trial, dice: Dice) -> Move:
     nurse, day = below(dice, state.roster.shape[0]), below(dice, state.roster.shape[1])
     return Move(nurse, nurse, _fill(menu, state, trial, dice, nurse, (day, day + 1), 0), False)
+
+
+@inner
+def _pass_slots(slots: Slots, trial: Trial, dice: Dice, nurse: int) -> Move:
+    """On one day and, to keep the hours, often on another soon after."""
+    (nurses, days), kinds = trial.roster.shape, slots.holds.shape[1]
+    partner, day = (nurse + 1 + below(dice, nurses - 1)) % nurses, below(dice, days)
+    count = swap_slot(slots, trial, nurse, partner, day, below(dice, kinds), 0)
+    later = day + below(dice, 7)
+    if count and day < later < days and below(dice, 3):
+        count = swap_slot(slots, trial, nurse, partner, later, below(dice, kinds), count)
+    return Move(nurse, partner, count, False)
 
 
 @inner

@@ -76,12 +76,12 @@ def change_matches(
     matches = rules.matches
     cell = nurse * roster.shape[1] + day
     for entry in range(matches.first[cell], matches.first[cell + 1]):
-        if matches.entries[entry, FIRST_DAY] > done and _is_match(matches, entry, roster, nurse):
+        if matches.entries[entry, FIRST_DAY] > done and is_match(matches, entry, roster, nurse):
             _change(trial, matches.entries[entry, TALLY], sign)
 
 
 @inner
-def _is_match(matches: Matches, entry: int, roster: Roster, nurse: int) -> bool:
+def is_match(matches: Matches, entry: int, roster: Roster, nurse: int) -> bool:
     first_day, length = matches.entries[entry, FIRST_DAY], matches.entries[entry, LENGTH]
     for sequence in range(matches.entries[entry, SEQUENCES]):
         step = matches.entries[entry, FIRST_STEP] + sequence * length

@@ -1,0 +1,96 @@
+"""Picks the scouts from random rosters, and sends out their followers round by round."""
+
+from functools import cache, partial
+
+import numpy as np
+
+from wardopt.context import Context
+from wardopt.jit import announcing
+from wardopt.method import Answer
+from wardopt.native import Relay
+from wardopt.rostering.indexed import Indexed
+from wardopt.rostering.instance import RosterInstance
+
+from ...dice import new_dice
+from ..anneal.metropolis import Stage, Walker, new_walker
+from ..anneal.moves import new_menu
+from ..incremental.arrays import HARD, SOFT, Roster
+from ..incremental.compiling import compile_rules
+from ..incremental.evaluation import new_state
+from . import ColonyOptions
+from .colony import TRIES, Colony, Log, send_followers
+from .start import random_roster
+
+_ROUNDS_A_CALL = 25
+_BLOCK = 7
+
+
+def search(instance: RosterInstance, options: ColonyOptions, context: Context) -> Answer:
+    data, relay = Indexed(instance), Relay(context)
+    mixed = options.moves == "mixed" or (options.moves == "auto" and not _suits_the_paper(instance))
+    heaviest = float(max((rule.weight or 1 for rule in instance.rules), default=1))
+    colony = _colony(data, options.followers, mixed)
+    stage = Stage(0, 0.0, 0, 1.1, 0.999, heaviest / 16, heaviest * 1e4)
+
+    def fly() -> Walker:
+        scouts = _scouts(data, options, context, heaviest)
+        rounds, announced = context.iterations or options.rounds, None
+        for done in range(0, rounds, _ROUNDS_A_CALL):
+            for scout in scouts:
+                if not context.should_stop():
+                    send_followers(scout, colony, min(_ROUNDS_A_CALL, rounds - done), stage)
+            best = min(scouts, key=lambda scout: tuple(scout.memory.best_total))
+            hard, soft = best.memory.best_total.tolist()
+            if not hard and soft != announced:
+                announced = soft
+                relay.offer(partial(data.decode, best.memory.best.copy()), soft)
+            if context.should_stop():
+                break
+        return best
+
+    (winner,) = relay.run([fly])
+    total = winner.memory.best_total
+    return Answer(data.decode(winner.memory.best), None if total[HARD] else int(total[SOFT]))
+
+
+def _suits_the_paper(instance: RosterInstance) -> bool:
+    """Its swaps keep each day's cover, and it knows hard rules only as fixed penalties."""
+    hard = [rule for rule in instance.rules if rule.hard]
+    return bool(hard) and all(r.type == "cover" and r.min == r.max and not r.plus for r in hard)
+
+
+def _scouts(
+    data: Indexed, options: ColonyOptions, context: Context, hard_weight: float
+) -> list[Walker]:
+    rules, menu, dice = (
+        compile_rules(data),
+        new_menu(data, _BLOCK),
+        np.random.default_rng(context.seed),
+    )
+    rosters: list[Roster] = [] if context.initial is None else [data.encode(context.initial)]
+    while len(rosters) < options.bees and not (rosters and context.should_stop()):
+        rosters.append(random_roster(data, menu.slots, dice))
+    rosters.sort(key=lambda roster: tuple(new_state(rules, roster, 0.0)[0].total))
+    scouts = []
+    for number, roster in enumerate(rosters[: options.scouts]):
+        state, trial = new_state(rules, roster, hard_weight)
+        walker = new_walker(rules, menu, roster, new_dice(context.seed, number))
+        scouts.append(walker._replace(state=state, trial=trial))
+    return scouts
+
+
+def _colony(data: Indexed, followers: int, mixed: bool) -> Colony:
+    log = Log(np.zeros((2, TRIES, 4), np.int64), np.zeros((2, TRIES, data.days, 3), np.int64))
+    return Colony(followers, mixed, log)
+
+
+@cache
+def warm_up() -> None:
+    """Load the kernels, or compile them, on the smallest instance."""
+    instance = RosterInstance(days=1, nurses=["a"], shifts=["b"])
+    data = Indexed(instance)
+    with announcing("abc"):
+        roster = np.zeros((1, 1), np.uint8)
+        walker = new_walker(compile_rules(data), new_menu(data, 1), roster, new_dice(0))
+        stage = Stage(1, 1.0, 1, 1.0, 1.0, 1.0, 1.0)
+        send_followers(walker, _colony(data, 1, False), 1, stage)

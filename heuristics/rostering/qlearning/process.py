@@ -1,0 +1,198 @@
+"""Kernels: the decision process. A state is the roster so far, and an action is the next day.
+
+A nurse's cost comes as early as it is certain: a sum is charged for the part of its miss that the
+remaining days can no longer make up. Over a whole roster, the costs add up to the true ones.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wardopt.jit import inner
+
+from ..incremental.arrays import (
+    AMOUNT,
+    DAY_SET,
+    FIRST_DAY,
+    HARD,
+    HARD_STEP,
+    HIGH,
+    LENGTH,
+    LOW,
+    NEXT,
+    SOFT,
+    TALLY,
+    Indices,
+    Integers,
+    Roster,
+    Rules,
+)
+from ..incremental.tallies import is_match, tally_cost
+
+
+class Process(NamedTuple):
+    rules: Rules
+    first_tally: Indices
+    """By nurse, into `own_tallies`."""
+    own_tallies: Integers
+    remaining: Integers
+    """By tally and day: the least and the most that this day and the later ones can add."""
+    roster: Roster
+    automaton_states: Integers
+    totals: Integers
+    gains: Integers
+    spent: Integers
+    """HARD and SOFT, of this episode's nurses so far."""
+    best: Roster
+    best_total: Integers
+
+
+def new_process(rules: Rules) -> Process:
+    nurses, days, choices = rules.cells.cost.shape
+    tallies, counts, matches = len(rules.tallies.constant), rules.counts, rules.matches
+    owners = rules.tallies.owner[:tallies]
+    order = np.argsort(owners, kind="stable")
+    daily = np.zeros((tallies, days + 1, 2), np.int64)
+    cells = np.repeat(np.arange(nurses * choices), np.diff(counts.first))
+    amounts = np.zeros((tallies, choices), np.int64)
+    amounts[counts.entries[:, TALLY], cells % choices] = counts.entries[:, AMOUNT]
+    counted = counts.entries[:, TALLY]
+    extremes = np.stack([amounts.min(axis=1), amounts.max(axis=1)], axis=1)[counted]
+    daily[counted, :days] = (
+        counts.day_sets[counts.entries[:, DAY_SET]][:, :, None] * extremes[:, None]
+    )
+    daily[
+        matches.entries[:, TALLY], matches.entries[:, FIRST_DAY] + matches.entries[:, LENGTH] - 1, 1
+    ] = 1
+    return Process(
+        rules,
+        first_tally=np.searchsorted(owners[order], np.arange(nurses + 1)).astype(np.uint32),
+        own_tallies=order,
+        remaining=np.ascontiguousarray(daily[:, ::-1].cumsum(axis=1)[:, ::-1]),
+        roster=np.zeros((nurses, days), np.uint8),
+        automaton_states=np.zeros(len(rules.automata.start), np.int64),
+        totals=np.zeros(tallies, np.int64),
+        gains=np.zeros(tallies, np.int64),
+        spent=np.zeros(2, np.int64),
+        best=np.zeros((nurses, days), np.uint8),
+        best_total=np.full(2, 2**62),
+    )
+
+
+@inner
+def begin_episode(process: Process) -> None:
+    rules = process.rules
+    process.spent[HARD] = process.spent[SOFT] = 0
+    for automaton in range(len(process.automaton_states)):
+        process.automaton_states[automaton] = rules.automata.start[automaton]
+    for tally in range(len(process.totals)):
+        process.totals[tally] = rules.tallies.constant[tally]
+    for position in range(process.first_tally[-1]):
+        tally = process.own_tallies[position]
+        hard, soft = _certain_cost(process, tally, process.totals[tally], 0)
+        process.spent[HARD] += hard
+        process.spent[SOFT] += soft
+
+
+@inner
+def end_episode(process: Process) -> None:
+    """Add the covers, and remember the roster if it is the best."""
+    hard, soft = process.spent[HARD], process.spent[SOFT]
+    for position in range(process.first_tally[-1], len(process.own_tallies)):
+        tally = process.own_tallies[position]
+        more_hard, more_soft = tally_cost(process.rules.tallies, tally, process.totals[tally])
+        hard, soft = hard + more_hard, soft + more_soft
+    if (hard, soft) < (process.best_total[HARD], process.best_total[SOFT]):
+        process.best_total[HARD], process.best_total[SOFT] = hard, soft
+        for nurse in range(process.roster.shape[0]):
+            for day in range(process.roster.shape[1]):
+                process.best[nurse, day] = process.roster[nurse, day]
+
+
+@inner
+def step(process: Process, nurse: int, day: int, choice: int, take: bool) -> tuple[int, int, int]:
+    """A choice's hard and soft cost, and a number for the nurse's state after it.
+
+    That state leaves out the sums that have only a soft maximum: those are paid as they come.
+    """
+    rules, automata, is_last = (
+        process.rules,
+        process.rules.automata,
+        day + 1 == process.roster.shape[1],
+    )
+    process.roster[nurse, day] = choice
+    hard, soft = int(rules.cells.banned[nurse, day, choice]), rules.cells.cost[nurse, day, choice]
+    state = nurse * 4096 + day + 1
+    for automaton in range(automata.first[nurse], automata.first[nurse + 1]):
+        arc = automata.steps[process.automaton_states[automaton], choice]
+        hard += arc[HARD] + is_last * automata.ends[arc[NEXT], HARD]
+        soft += arc[SOFT] + is_last * automata.ends[arc[NEXT], SOFT]
+        state = state * 1_000_003 + arc[NEXT]
+        if take:
+            process.automaton_states[automaton] = arc[NEXT]
+    _find_gains(process, nurse, day, choice)
+    for position in range(process.first_tally[nurse], process.first_tally[nurse + 1]):
+        tally = process.own_tallies[position]
+        remaining, total = process.remaining[tally], process.totals[tally] + process.gains[tally]
+        if remaining[day, 0] != remaining[day + 1, 0] or remaining[day, 1] != remaining[day + 1, 1]:
+            old_hard, old_soft = _certain_cost(process, tally, process.totals[tally], day)
+            new_hard, new_soft = _certain_cost(process, tally, total, day + 1)
+            hard, soft = hard + new_hard - old_hard, soft + new_soft - old_soft
+        limit = rules.tallies.limits[rules.tallies.first_limit[tally]]
+        if remaining[day + 1, 0] != remaining[day + 1, 1]:
+            matters = limit[HARD_STEP] > 0 or limit[LOW] > 0
+            state = state * 1_000_003 + matters * (
+                total if limit[HIGH] < 2**62 else min(total, limit[LOW])
+            )
+        process.gains[tally] = 0
+        if take:
+            process.totals[tally] = total
+    if take:
+        process.spent[HARD] += hard
+        process.spent[SOFT] += soft
+    return hard, soft, state
+
+
+@inner
+def cover_change(
+    process: Process, nurse: int, day: int, choice: int, sign: int, weight: float
+) -> float:
+    """Add a choice to the covers or take it out, and return the weighted change in their cost."""
+    covers, change = process.rules.covers, 0.0
+    cell = cover_cell(process, nurse, day, choice)
+    for entry in range(covers.first[cell], covers.first[cell + 1]):
+        tally = covers.entries[entry, TALLY]
+        old_hard, old_soft = tally_cost(process.rules.tallies, tally, process.totals[tally])
+        process.totals[tally] += sign * covers.entries[entry, AMOUNT]
+        hard, soft = tally_cost(process.rules.tallies, tally, process.totals[tally])
+        change += weight * (hard - old_hard) + soft - old_soft
+    return change
+
+
+@inner
+def cover_cell(process: Process, nurse: int, day: int, choice: int) -> int:
+    _, days, choices = process.rules.cells.cost.shape
+    cell: int = (process.rules.covers.group[nurse] * days + day) * choices + choice
+    return cell
+
+
+@inner
+def _find_gains(process: Process, nurse: int, day: int, choice: int) -> None:
+    counts, matches = process.rules.counts, process.rules.matches
+    cell = nurse * process.rules.cells.cost.shape[2] + choice
+    for entry in range(counts.first[cell], counts.first[cell + 1]):
+        counts_today = counts.day_sets[counts.entries[entry, DAY_SET], day]
+        process.gains[counts.entries[entry, TALLY]] += counts_today * counts.entries[entry, AMOUNT]
+    cell = nurse * process.roster.shape[1] + day
+    for entry in range(matches.first[cell], matches.first[cell + 1]):
+        ends_today = matches.entries[entry, FIRST_DAY] + matches.entries[entry, LENGTH] == day + 1
+        if ends_today and is_match(matches, entry, process.roster, nurse):
+            process.gains[matches.entries[entry, TALLY]] += 1
+
+
+@inner
+def _certain_cost(process: Process, tally: int, total: int, day: int) -> tuple[int, int]:
+    """The cost at the best total that can still be reached. A nurse's tally has one limit."""
+    tallies, remaining = process.rules.tallies, process.remaining[tally, day]
+    wanted = tallies.limits[tallies.first_limit[tally], LOW]
+    return tally_cost(tallies, tally, min(max(wanted, total + remaining[0]), total + remaining[1]))
