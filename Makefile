@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test lint schema
 
 demo: $(VENV)/installed
-	$(BIN)/wardopt compare small-ward --time-limit 5 --out out/demo
+	$(BIN)/wardopt compare paediatrics --methods cpsat,anneal,abc --time-limit 10 --out out/demo
 
 test: $(VENV)/installed
 	$(BIN)/pytest

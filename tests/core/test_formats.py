@@ -47,6 +47,11 @@ def test_version_1_of_toml_instances(problem):
     )
 
 
+def test_version_1_of_a_ward_file():
+    ward = wardopt.read(SAMPLES / "v1" / "ward.toml")
+    assert ward.digest == wardopt.read(SAMPLES / "v1" / "ward.json").digest
+
+
 def test_the_published_schema_is_current():
     assert wardopt.Result.model_json_schema() == SCHEMA, "run: make schema"
 

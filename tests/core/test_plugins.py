@@ -27,7 +27,7 @@ def installed_package(monkeypatch):
 @pytest.mark.usefixtures("installed_package")
 def test_an_entry_point_is_a_method_and_a_broken_one_harms_no_other(tiny):
     comparison = wardopt.compare(tiny, iterations=1000)
-    assert set(comparison.results) == {"cpsat", "milp", "anneal", "mine"}
+    assert {"cpsat", "milp", "anneal", "mine"} <= set(comparison.results)
     assert "No module named 'lab_missing'" in comparison.skipped["broken"]
     assert wardopt.solve(tiny, "lab_code:mine").objective == 100
 

@@ -38,7 +38,7 @@ def evaluated(instance, roster):
 def test_every_method_finds_the_brute_force_optimum(rule, data):
     instance = data.draw(instances(first_rule=rule))
     optimum = brute_force(instance)
-    for method in ("cpsat", "milp"):
+    for method in ("cpsat", "milp", "dp"):
         result = wardopt.solve(instance, method, threads=1)
         assert result.status == ("infeasible" if optimum is None else "optimal"), result.message
         assert (result.objective, result.bound, result.disputes) == (optimum, optimum, ())
@@ -61,6 +61,21 @@ def test_both_models_price_any_roster_as_the_evaluator_does(rule, data, dice):
         return
     assert price_in_cpsat(indexed, choices) == expected
     assert price_in_milp(indexed, choices) == expected
+
+
+@every_primitive
+@fewer
+@given(data=st.data())
+def test_the_bees_and_the_learners_score_as_the_evaluator_does(rule, data):
+    instance = data.draw(instances(SMALL_SIZES, rule))
+    for method, options in (
+        ("abc", {"bees": 3, "scouts": 2}),
+        ("abc", {"bees": 3, "scouts": 2, "moves": "paper"}),
+        ("qlearning", {}),
+        ("qlearning", {"variant": "literal"}),
+    ):
+        result = wardopt.solve(instance, method, iterations=20, **options)
+        assert (bool(result.solutions), result.disputes, result.message) == (True, (), "")
 
 
 def price_in_cpsat(indexed, choices):

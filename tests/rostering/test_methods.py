@@ -19,9 +19,9 @@ def optimum():
     return result
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*METHODS, "abc", "qlearning"])
 def test_it_passes_the_conformance_test(method):
-    check_method(method, time_limit=2, iterations=20 if method == "milp" else 1000)
+    check_method(method, time_limit=2, iterations=1000 if method in ("cpsat", "anneal") else 20)
 
 
 @pytest.mark.parametrize(
@@ -47,6 +47,14 @@ def test_a_work_limit_repeats_exactly(method, iterations, threads):
         second.bound,
         second.solutions,
     )
+
+
+@pytest.mark.parametrize(
+    ("size", "message"), [((25, 7, 3), "10\\^15 states"), ((4, 14, 2), "states on day")]
+)
+def test_dp_refuses_a_large_instance_with_its_estimate(size, message):
+    with pytest.raises(wardopt.InputError, match=f"dp can't run: .*{message}"):
+        wardopt.solve(generate(*size), "dp")
 
 
 def test_the_seed_changes_the_anneal(small_ward):

@@ -59,6 +59,26 @@ def test_the_nsplib_reference_optima(benchmarks, method, case):
         assert (result.status, result.objective) == ("optimal", int(optimum)), instance.name
 
 
+def test_qlearning_is_nearer_to_the_optimum_than_the_paper_on_a_sample(benchmarks):
+    rows = table(benchmarks / "nsplib" / "N25-case1-optima.csv")[::250]
+    results = [
+        wardopt.solve(nsplib(benchmarks, "N25", r["instance"], 1), "qlearning") for r in rows
+    ]
+    gaps = [
+        result.objective - int(row["optimum"]) for result, row in zip(results, rows, strict=True)
+    ]
+    assert min(gaps) >= 0
+    assert sum(gaps) / len(gaps) < 306.0798 - 304.7455
+
+
+def test_the_bees_find_rosters_for_the_benchmarks(benchmarks):
+    for instance in (
+        nsplib(benchmarks, "N25", 1, 1),
+        wardopt.read(benchmarks / "nrp" / "Instance4.txt"),
+    ):
+        assert wardopt.solve(instance, "abc", iterations=1200).feasible
+
+
 def test_without_forward_rotation_nobody_is_missing(benchmarks):
     rows = table(benchmarks / "nsplib" / "N25-case1-optima.csv")
     row = max(rows, key=lambda row: int(row["shortage"]))
