@@ -29,7 +29,7 @@ def test_the_first_weeks_demand_is_the_contracts_less_leave(name, nurses):
 )
 def test_every_method_solves_a_ward_at_once_or_week_by_week(method, iterations, window):
     limits = {"time_limit": 6} if method == "milp" else {"iterations": iterations}
-    result = wardopt.solve(wardopt.read("obstetrics"), method, window=window, **limits)
+    result = wardopt.solve(wardopt.read("paediatrics"), method, window=window, **limits)
     assert (result.status, result.disputes) == ("feasible", ()), result.message
     assert not window or (result.bound, result.method.options["window"]) == (None, 7)
 

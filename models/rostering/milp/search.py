@@ -20,6 +20,18 @@ _CLOSED_GAP = 0.9
 
 
 def search(instance: RosterInstance, solver: str, context: Context) -> Answer:
+    hard = [rule for rule in instance.rules if rule.hard]
+    has_hard_cover = any(rule.type == "cover" for rule in hard)
+    if has_hard_cover and len(hard) < len(instance.rules) and context.initial is None:
+        # Among the soft rules, a solver's heuristics often find no roster that meets the cover.
+        first = _solve(instance.replace(rules=hard), solver, context)
+        if first.infeasible:
+            return first
+        context.report(first.decision)
+    return _solve(instance, solver, context)
+
+
+def _solve(instance: RosterInstance, solver: str, context: Context) -> Answer:
     programme = RosterProgramme(Indexed(instance))
     if not programme.build(context.should_stop):
         return Answer(message="the time ran out while the model was being built")
