@@ -4,9 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from wardopt.rostering.instance import RosterInstance
+from wardopt.rostering.roster import Roster
 from wardopt.rostering.rules import Cell, Count, Cover, Pattern, Rule, Run
-
-Roster = dict[str, list[str | None]]
 
 
 def window_of(instance: RosterInstance, done: Roster, days: int) -> RosterInstance:

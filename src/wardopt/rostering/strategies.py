@@ -10,7 +10,8 @@ from wardopt.problem import Decision, PartSolver
 from wardopt.result import Result
 from wardopt.rostering.evaluator import evaluate
 from wardopt.rostering.instance import RosterInstance
-from wardopt.rostering.rolling import Roster, window_of
+from wardopt.rostering.rolling import window_of
+from wardopt.rostering.roster import Roster
 from wardopt.rostering.rules import LARGEST, Rule
 from wardopt.validation import Frozen
 
