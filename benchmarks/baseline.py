@@ -5,6 +5,7 @@ itself, so it also checks wardopt's reader.
 """
 
 import time
+from itertools import product
 from pathlib import Path
 
 from ortools.sat.python import cp_model
@@ -84,3 +85,54 @@ def add_contract(model, x, staff_row, days, shift_rows):
         weekends.append(model.new_bool_var(""))
         model.add(works[saturday] + works[saturday + 1] <= 2 * weekends[-1])
     model.add(sum(weekends) <= most_weekends)
+
+
+def nsplib_baseline(instance, path, case, seed, time_limit):
+    """The same for NSPLib, with the one setting that CP-SAT needs to prove these quickly."""
+    numbers, rules = (iter(map(int, Path(file).read_text().split())) for file in (path, case))
+    nurses, days, shifts = (range(next(numbers)) for _ in range(3))
+    need = {(d, s): next(numbers) for d in days for s in shifts}
+    cost = {(n, d, s): next(numbers) for n in nurses for d in days for s in shifts}
+    _, working_days, working_runs, *by_shift = zip(rules, rules, strict=True)
+    model = cp_model.CpModel()
+    x = {cell: model.new_bool_var("") for cell in cost}
+    for n in nurses:
+        for d in days:
+            model.add_exactly_one(x[n, d, s] for s in shifts)
+        works = [~x[n, d, shifts[-1]] for d in days]
+        model.add_linear_constraint(sum(works), *working_days)
+        add_runs(model, works, *working_runs)
+        for s in shifts:
+            add_runs(model, [x[n, d, s] for d in days], *by_shift[2 * s])
+            model.add_linear_constraint(sum(x[n, d, s] for d in days), *by_shift[2 * s + 1])
+        for d, s in product(days[:-1], shifts[:-1]):
+            for earlier in range(s):
+                model.add_bool_or([~x[n, d, s], ~x[n, d + 1, earlier]])
+    missing = {place: model.new_int_var(0, count, "") for place, count in need.items() if count}
+    for (d, s), short in missing.items():
+        model.add(sum(x[n, d, s] for n in nurses) + short >= need[d, s])
+    model.minimize(sum(cost[cell] * x[cell] for cell in x) + 100 * sum(missing.values()))
+
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds = time_limit
+    solver.parameters.num_workers = 1
+    solver.parameters.linearization_level = 2
+    solver.parameters.random_seed = seed
+    status = solver.solve(model)
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return Answer(infeasible=status == cp_model.INFEASIBLE)
+    names = [*instance.shifts, None]
+    roster = {
+        str(n + 1): [next(names[s] for s in shifts if solver.value(x[n, d, s])) for d in days]
+        for n in nurses
+    }
+    return Answer(roster, bound=solver.best_objective_bound, optimal=status == cp_model.OPTIMAL)
+
+
+def add_runs(model, on, shortest, longest):
+    for first in range(len(on) - longest):
+        model.add_bool_or([~day for day in on[first : first + longest + 1]])
+    for length in range(1, shortest):
+        for first in range(len(on) - length + 1):
+            borders = on[max(first - 1, 0) : first] + on[first + length : first + length + 1]
+            model.add_bool_or([*borders, *(~day for day in on[first : first + length])])

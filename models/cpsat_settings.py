@@ -11,10 +11,11 @@ from wardopt.context import Context
 from wardopt.errors import InputError
 
 
-def solver_for(context: Context, settings: Mapping[str, Any], share: float = 1.0) -> CpSolver:
+def solver_for(context: Context, settings: Mapping[str, Any], share: float = 1.0, threads: int | None = None) -> CpSolver:
     """It may use `share` of the run's budget."""
+    threads = threads or context.threads
     settings = dict(settings) | {
-        "num_workers": context.threads,
+        "num_workers": threads,
         "random_seed": context.seed,
         "catch_sigint_signal": False,  # otherwise Ctrl-C stays broken after the solve
         "absolute_gap_limit": 0,
@@ -23,7 +24,7 @@ def solver_for(context: Context, settings: Mapping[str, Any], share: float = 1.0
         settings["max_time_in_seconds"] = share * context.remaining
     if context.iterations is not None:
         settings["max_deterministic_time"] = share * context.iterations / 1000
-        if context.threads > 1:
+        if threads > 1:
             settings["interleave_search"] = True  # free-running workers never repeat
     solver = CpSolver()
     solver.parameters.parse_text_format(as_text(settings))

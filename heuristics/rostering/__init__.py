@@ -1,7 +1,9 @@
 """Rostering heuristics."""
 
 from .anneal import ANNEAL
+from .auto import AUTO
 from .bees import ABC
+from .lns import LNS
 from .qlearning import QLEARNING
 
-__all__ = ["ABC", "ANNEAL", "QLEARNING"]
+__all__ = ["ABC", "ANNEAL", "AUTO", "LNS", "QLEARNING"]

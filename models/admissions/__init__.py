@@ -8,6 +8,7 @@ from pydantic import Field
 from wardopt.admissions.instance import AdmissionInstance
 from wardopt.context import Context
 from wardopt.method import Answer, Method, Options
+from wardopt.registry import versions
 
 _PYOMO = {"pyomo": "pyomo>=6.10", "highspy": "highspy>=1.16.1", "daqp": "daqp"}
 
@@ -68,7 +69,7 @@ def _prepare_pyomo(options: PyomoOptions) -> str:
 
 def _prepare_cpsat(options: EvenOptions) -> str:
     import_module(".cpsat", __name__)
-    return f"ortools {version('ortools')}"
+    return versions("ortools")
 
 
 QP = Method(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
-from importlib.metadata import EntryPoint, entry_points
+from importlib.metadata import EntryPoint, entry_points, version
 from importlib.util import find_spec
 from typing import Any
 
@@ -41,6 +41,12 @@ def registered_method(problem: str, name: str) -> Method:
         raise UnavailableError(f"{name} can't be loaded: {describe_crash(error)}") from None
 
 
+@cache
+def versions(*packages: str) -> str:
+    """A back end's name. Looking it up takes longer than solving a small instance."""
+    return ", ".join(f"{package} {version(package)}" for package in packages)
+
+
 def missing_packages(method: Method) -> str | None:
     """How to install what the method needs, if something is missing."""
     missing = [package for module, package in method.requires.items() if not find_spec(module)]
@@ -50,6 +56,7 @@ def missing_packages(method: Method) -> str | None:
     return f"its solver is not installed; run: pip install {quoted}"
 
 
+@cache
 def capability(problem: str, name: str) -> Callable[..., Any]:
     """Something else that the core needs from a model, such as exporting it."""
     entries = _entries_for("capabilities", problem).get(name)

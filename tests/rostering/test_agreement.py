@@ -11,11 +11,11 @@ import wardopt
 from wardopt.heuristics.dice import new_dice
 from wardopt.heuristics.rostering.anneal.metropolis import Stage, new_walker, run_stage
 from wardopt.heuristics.rostering.anneal.moves import new_menu
-from wardopt.heuristics.rostering.incremental import automata
 from wardopt.heuristics.rostering.incremental.compiling import compile_rules
 from wardopt.heuristics.rostering.incremental.evaluation import new_state
 from wardopt.models.rostering.cpsat.constraints import RosterModel
 from wardopt.models.rostering.milp.constraints import RosterProgramme
+from wardopt.rostering import automata
 from wardopt.rostering.indexed import Indexed
 
 from .strategies import KINDS, SMALL_SIZES, brute_force, instances, random_roster
@@ -38,7 +38,7 @@ def evaluated(instance, roster):
 def test_every_method_finds_the_brute_force_optimum(rule, data):
     instance = data.draw(instances(first_rule=rule))
     optimum = brute_force(instance)
-    for method in ("cpsat", "milp", "dp"):
+    for method in ("cpsat", "milp", "dp", "colgen", "auto"):
         result = wardopt.solve(instance, method, threads=1)
         assert result.status == ("infeasible" if optimum is None else "optimal"), result.message
         assert (result.objective, result.bound, result.disputes) == (optimum, optimum, ())

@@ -1,12 +1,11 @@
 """Simulated annealing for admission plans."""
 
-from importlib.metadata import version
-
 from pydantic import Field
 
 from wardopt.admissions.instance import AdmissionInstance
 from wardopt.context import Context
 from wardopt.method import Answer, Method, Options
+from wardopt.registry import versions
 
 
 class AnnealOptions(Options):
@@ -25,7 +24,7 @@ def _prepare(options: AnnealOptions) -> str:
     from .search import warm_up
 
     warm_up()
-    return f"numba {version('numba')}"
+    return versions("numba")
 
 
 ANNEAL = Method(

@@ -1,12 +1,11 @@
 """BS-MOCLPSO, the particle swarm of Gong, Zhang and Fan. The defaults are their Table I."""
 
-from importlib.metadata import version
-
 from pydantic import Field
 
 from wardopt.beds.instance import BedInstance
 from wardopt.context import Context
 from wardopt.method import Answer, Method, Options
+from wardopt.registry import versions
 
 
 class SwarmOptions(Options):
@@ -37,7 +36,7 @@ def _prepare(options: SwarmOptions) -> str:
     from .search import warm_up
 
     warm_up()
-    return f"numba {version('numba')}"
+    return versions("numba")
 
 
 MOCLPSO = Method(

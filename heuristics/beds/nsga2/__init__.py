@@ -1,12 +1,11 @@
 """NSGA-II from pymoo, as the swarm's peer."""
 
-from importlib.metadata import version
-
 from pydantic import Field
 
 from wardopt.beds.instance import BedInstance
 from wardopt.context import Context
 from wardopt.method import Answer, Method, Options
+from wardopt.registry import versions
 
 
 class GeneticOptions(Options):
@@ -24,7 +23,7 @@ def _prepare(options: GeneticOptions) -> str:
     from .search import warm_up
 
     warm_up()
-    return f"pymoo {version('pymoo')}"
+    return versions("pymoo")
 
 
 NSGA2 = Method(

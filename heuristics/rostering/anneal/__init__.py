@@ -1,11 +1,10 @@
 """Simulated annealing for rosters."""
 
-from importlib.metadata import version
-
 from pydantic import Field
 
 from wardopt.context import Context
 from wardopt.method import Answer, Method, Options
+from wardopt.registry import versions
 from wardopt.rostering.instance import RosterInstance
 
 
@@ -29,7 +28,7 @@ def _prepare(options: AnnealOptions) -> str:
     from .search import warm_up
 
     warm_up()
-    return f"numba {version('numba')}"
+    return versions("numba")
 
 
 ANNEAL = Method(

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..incremental.automata import HARD_UNIT
+from wardopt.rostering.automata import HARD_UNIT
+
 from .metropolis import Stage
 
 _RISE = 1.05

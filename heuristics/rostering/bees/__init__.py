@@ -1,12 +1,12 @@
 """The artificial bee colony of Buyukozkan and Sarucan. The defaults are their Table 5."""
 
-from importlib.metadata import version
 from typing import Literal
 
 from pydantic import Field
 
 from wardopt.context import Context
 from wardopt.method import Answer, Method, Options
+from wardopt.registry import versions
 from wardopt.rostering.instance import RosterInstance
 
 
@@ -32,7 +32,7 @@ def _prepare(options: ColonyOptions) -> str:
     from .search import warm_up
 
     warm_up()
-    return f"numba {version('numba')}"
+    return versions("numba")
 
 
 ABC = Method(

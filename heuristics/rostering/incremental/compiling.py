@@ -6,10 +6,17 @@ from typing import TypeVar
 
 import numpy as np
 
+from wardopt.rostering.automata import (
+    HARD_UNIT,
+    Automaton,
+    PatternAutomaton,
+    RunAutomaton,
+    Table,
+    tabulate,
+)
 from wardopt.rostering.indexed import Indexed, Limit, PatternRow
 
 from .arrays import Automata, Cells, Counts, Covers, Indices, Integers, Matches, Rules, Tallies
-from .automata import HARD_UNIT, Automaton, PatternAutomaton, RunAutomaton, Table, tabulate
 
 Key = TypeVar("Key", bound=Hashable)
 
@@ -59,7 +66,7 @@ def _automata(data: Indexed) -> tuple[Automata, list[list[PatternRow]]]:
     nurses_by_rules: dict[tuple[Automaton, ...], list[int]] = defaultdict(list)
     for nurse, (runs, patterns) in enumerate(zip(data.runs, data.patterns, strict=True)):
         own: list[Automaton] = [RunAutomaton(run, longest) for run in runs]
-        own += [_automaton(row) for row in patterns if PatternAutomaton.fits(row)]
+        own += [PatternAutomaton.of(row) for row in patterns if PatternAutomaton.fits(row)]
         nurses_by_rules[tuple(own)].append(nurse)
     steps, ends = [np.zeros((0, data.choices, 3), np.int64)], [np.zeros((0, 2), np.int64)]
     starts: list[list[tuple[int]]] = [[] for _ in range(data.nurses)]
@@ -77,15 +84,11 @@ def _automata(data: Indexed) -> tuple[Automata, list[list[PatternRow]]]:
             left_out[nurse] = [
                 row
                 for row in data.patterns[nurse]
-                if not PatternAutomaton.fits(row) or _automaton(row) in too_large
+                if not PatternAutomaton.fits(row) or PatternAutomaton.of(row) in too_large
             ]
     first, start = _packed(starts, 1)
     start_states = start.ravel().astype(np.uint32)
     return Automata(first, start_states, np.concatenate(steps), np.concatenate(ends)), left_out
-
-
-def _automaton(row: PatternRow) -> PatternAutomaton:
-    return PatternAutomaton(frozenset(row.sequences), row.limit._replace(min=None, max=0))
 
 
 def _tables(

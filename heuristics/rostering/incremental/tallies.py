@@ -1,6 +1,7 @@
 """Kernels: what a change does to covers, counts and pattern matches."""
 
 from wardopt.jit import inner
+from wardopt.rostering.automata import HARD_UNIT
 
 from .arrays import (
     AMOUNT,
@@ -24,7 +25,6 @@ from .arrays import (
     Tallies,
     Trial,
 )
-from .automata import HARD_UNIT
 
 
 @inner

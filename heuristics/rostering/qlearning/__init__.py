@@ -1,12 +1,12 @@
 """Q-learning over the days, after Shi and Landa-Silva."""
 
-from importlib.metadata import version
 from typing import Literal
 
 from pydantic import Field
 
 from wardopt.context import Context
 from wardopt.method import Answer, Method, Options
+from wardopt.registry import versions
 from wardopt.rostering.instance import RosterInstance
 
 
@@ -31,7 +31,7 @@ def _prepare(options: LearningOptions) -> str:
     from .search import warm_up
 
     warm_up(options.variant)
-    return f"numba {version('numba')}"
+    return versions("numba")
 
 
 QLEARNING = Method(

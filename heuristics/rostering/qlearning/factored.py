@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wardopt.jit import inner, kernel
+from wardopt.rostering.automata import HARD_UNIT
 
 from ...dice import Dice, below, fraction
 from ..incremental.arrays import AMOUNT, HARD_STEP, HIGH, LOW, SQUARED, TALLY, WEIGHT, Integers
-from ..incremental.automata import HARD_UNIT
 from .assignment import Day, assign
 from .process import Process, begin_episode, cover_cell, cover_change, end_episode, step
 

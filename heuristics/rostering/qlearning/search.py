@@ -9,11 +9,11 @@ from wardopt.context import Context
 from wardopt.jit import announcing
 from wardopt.method import Answer
 from wardopt.native import Relay
+from wardopt.rostering.automata import HARD_UNIT
 from wardopt.rostering.indexed import Indexed
 from wardopt.rostering.instance import RosterInstance
 
 from ...dice import new_dice
-from ..incremental.automata import HARD_UNIT
 from ..incremental.compiling import compile_rules
 from . import LearningOptions
 from .assignment import Day

@@ -1,12 +1,11 @@
 """The complete front, by dynamic programming over the departments."""
 
-from importlib.metadata import version
-
 from pydantic import Field
 
 from wardopt.beds.instance import BedInstance
 from wardopt.context import Context
 from wardopt.method import Answer, Method, Options
+from wardopt.registry import versions
 
 
 class DpOptions(Options):
@@ -29,7 +28,7 @@ def _prepare(options: DpOptions) -> str:
     from .search import warm_up
 
     warm_up()
-    return f"numba {version('numba')}"
+    return versions("numba")
 
 
 DP = Method(

@@ -1,13 +1,13 @@
 """Rostering with OR-Tools CP-SAT."""
 
 from importlib import import_module
-from importlib.metadata import version
 from typing import Any
 
 from pydantic import Field
 
 from wardopt.context import Context
 from wardopt.method import Answer, Method, Options
+from wardopt.registry import versions
 from wardopt.rostering.instance import RosterInstance
 
 
@@ -32,7 +32,7 @@ def _check(instance: RosterInstance, options: CpSatOptions) -> None:
 
 def _prepare(options: CpSatOptions) -> str:
     import_module(".search", __name__)
-    return f"ortools {version('ortools')}"
+    return versions("ortools")
 
 
 CPSAT = Method(

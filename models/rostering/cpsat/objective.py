@@ -23,7 +23,14 @@ class Objective:
         self._weights.append(weight)
 
     def minimise(self) -> None:
-        self._model.minimize(LinearExpr.weighted_sum(self._terms, self._weights))
+        self._model.minimize(self.total())
+
+    def total(self) -> Any:
+        return LinearExpr.weighted_sum(self._terms, self._weights)
+
+    def largest(self) -> int:
+        tops = (term if isinstance(term, int) else term.domain.max() for term in self._terms)
+        return sum(top * weight for top, weight in zip(tops, self._weights, strict=True))
 
     def avoid(self, literals: Iterable[Literal], cost: int | None) -> Literal:
         """Forbid that all the literals hold or, given a cost, charge for it."""

@@ -73,11 +73,7 @@ def _proven(bound: float) -> int | None:
 def _hint(roster_model: RosterModel, initial: Decision, context: Context) -> None:
     """CP-SAT starts from a hint only if it covers every variable, so a first solve fills it in."""
     model = roster_model.model
-    roster = roster_model.data.encode(initial).tolist()
-    for days, chosen in zip(roster_model.variables.takes, roster, strict=True):
-        for takes, taken in zip(days, chosen, strict=True):
-            for choice, variable in takes.items():
-                model.add_hint(variable, choice == taken)
+    roster_model.variables.hint(roster_model.data.encode(initial))
     if values := _side_solve(model, {"fix_variables_to_their_hinted_value": True}, context):
         model.proto.clear_solution_hint()
         model.proto.solution_hint.vars.extend(range(len(values)))

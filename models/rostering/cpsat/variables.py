@@ -51,6 +51,12 @@ class Variables:
         choices: NDArray[np.intp] = values[self._position].argmax(axis=2)
         return choices
 
+    def hint(self, roster: NDArray[np.uint8]) -> None:
+        for days, chosen in zip(self.takes, roster.tolist(), strict=True):
+            for takes, taken in zip(days, chosen, strict=True):
+                for choice, variable in takes.items():
+                    self._model.add_hint(variable, choice == taken)
+
     def _new_member(self, nurse: int, day: int, choices: Choices) -> Literal:
         inside = self.each(nurse, day, choices)
         outside = [x for choice, x in self.takes[nurse][day].items() if choice not in choices]

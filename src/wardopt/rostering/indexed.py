@@ -3,9 +3,10 @@
 A nurse's choice on a day is 0 for the day off, or a shift's position plus one.
 """
 
+import copy
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,8 @@ from wardopt.rostering.instance import RosterInstance
 from wardopt.rostering.rules import OFF, Cell, Count, Cover, Pattern, Rule, Run, Term
 
 Choices = frozenset[int]
+
+_FEW_CELLS = 100
 
 
 class Limit(NamedTuple):
@@ -85,9 +88,13 @@ class Indexed:
         self.runs: list[list[RunRow]] = [[] for _ in self._everyone]
         self.patterns: list[list[PatternRow]] = [[] for _ in self._everyone]
         self._cover_limits: dict[tuple[tuple[CoverTerm, ...], int], list[Limit]] = defaultdict(list)
+        self._sets: dict[tuple[str | None, ...], Choices] = {}
+        self._soft_cells: list[int] = []
+        self._soft_weights: list[int] = []
         for rule in instance.rules:
             if rule.weight != 0:
                 self._add(rule)
+        np.add.at(self.cost.reshape(-1), self._soft_cells, self._soft_weights)
         self.covers = [CoverRow(*row, tuple(limits)) for row, limits in self._cover_limits.items()]
 
     def encode(self, roster: Mapping[str, Sequence[str | None]]) -> NDArray[np.uint8]:
@@ -98,29 +105,55 @@ class Indexed:
         rows = zip(self._nurse, choices.tolist(), strict=True)
         return {nurse: [self._names[choice] for choice in row] for nurse, row in rows}
 
+    def part(
+        self, nurses: NDArray[np.int64], allowed: NDArray[np.bool_], others: NDArray[np.uint8] | None
+    ) -> Self:
+        """Some nurses alone. The covers count the rest as in `others`, or are left out without it."""
+        part, chosen = copy.copy(self), nurses.tolist()
+        part.nurses, part.cost, part.allowed = len(chosen), self.cost[nurses], allowed
+        for name in ("history", "counts", "runs", "patterns"):
+            setattr(part, name, [getattr(self, name)[nurse] for nurse in chosen])
+        part.covers = []
+        if others is None:
+            return part
+        number, by_day = {nurse: at for at, nurse in enumerate(chosen)}, others.T.tolist()
+        for row in self.covers:
+            terms, constant = [], row.constant
+            for term in row.terms:
+                taken = (by_day[term.day][nurse] for nurse in term.nurses if nurse not in number)
+                constant += term.coefficient * sum(choice in term.choices for choice in taken)
+                terms.append(term._replace(nurses=tuple(number[n] for n in term.nurses if n in number)))
+            part.covers.append(CoverRow(tuple(terms), constant, row.limits))
+        return part
+
     def _add(self, rule: Rule) -> None:
-        match rule:
-            case Cell():
-                self._add_cell(rule)
-            case Cover():
-                self._add_cover(rule)
-            case Count():
-                self._add_count(rule)
-            case Run():
-                self._add_run(rule)
-            case Pattern():
-                self._add_pattern(rule)
+        if rule.type == "cell":
+            self._add_cell(rule)
+        elif rule.type == "cover":
+            self._add_cover(rule)
+        elif rule.type == "count":
+            self._add_count(rule)
+        elif rule.type == "run":
+            self._add_run(rule)
+        else:
+            self._add_pattern(rule)
 
     def _add_cell(self, rule: Cell) -> None:
         listed = self._set(rule.shifts)
         offending = listed if rule.kind == "ban" else set(range(self.choices)) - listed
-        days = list(self._days(rule.days))
-        for nurse in self._nurses(rule.nurses):
-            for choice in offending:
-                if rule.weight is None:
-                    self.allowed[nurse, days, choice] = False
-                else:
-                    self.cost[nurse, days, choice] += rule.weight
+        nurses, days = self._nurses(rule.nurses), range(self.days) if rule.days is None else rule.days
+        if rule.weight is not None and len(nurses) * len(days) * len(offending) <= _FEW_CELLS:
+            # Most rules are this small, and one array operation for all of them is much quicker.
+            width, height = self.choices, self.days
+            cells = [(n * height + d) * width + c for n in nurses for d in days for c in offending]
+            self._soft_cells += cells
+            self._soft_weights += [rule.weight] * len(cells)
+            return
+        block = np.ix_(*(np.array([*axis], np.intp) for axis in (nurses, days, offending)))
+        if rule.weight is None:
+            self.allowed[block] = False
+        else:
+            self.cost[block] += rule.weight
 
     def _add_cover(self, rule: Cover) -> None:
         for day in self._days(rule.days):
@@ -139,24 +172,23 @@ class Indexed:
         given = dict(zip(rule.shifts, rule.amounts or [1] * len(rule.shifts), strict=True))
         amounts = tuple(given.get(name, 0) for name in self._names)
         days = self._days(rule.days)
+        limit, fewest, largest = _limit(rule), len(days) * min(amounts), len(days) * max(amounts)
         for nurse in self._nurses(rule.nurses):
             constant = self._carried(rule.carry, nurse)
-            least, most = (constant + len(days) * pick(amounts) for pick in (min, max))
+            least, most = constant + fewest, constant + largest
             if rule.hard and rule.max == least == constant and min(amounts) == 0:
                 self.allowed[nurse][np.ix_(np.array(days, np.intp), np.flatnonzero(amounts))] = (
                     False
                 )
             elif _can_bind(rule, least, most):
-                self.counts[nurse].append(CountRow(days, amounts, constant, _limit(rule)))
+                self.counts[nurse].append(CountRow(days, amounts, constant, limit))
 
     def _add_run(self, rule: Run) -> None:
+        least, most = rule.min if (rule.min or 0) > 1 else None, rule.max
         for nurse in self._nurses(rule.nurses):
-            known_days = self.days + len(self.history[nurse])
-            limit = _limit(rule)._replace(
-                min=rule.min if (rule.min or 0) > 1 else None,
-                max=rule.max if rule.max is not None and rule.max < known_days else None,
-            )
-            if (limit.min, limit.max) != (None, None):
+            can_exceed = most is not None and most < self.days + len(self.history[nurse])
+            if least or can_exceed:
+                limit = Limit(least, most if can_exceed else None, rule.weight, rule.squared)
                 row = RunRow(self._set(rule.shifts), limit, rule.open_start, rule.open_end)
                 self.runs[nurse].append(row)
 
@@ -165,8 +197,8 @@ class Indexed:
         for nurse in self._nurses(rule.nurses):
             first = -min(len(self.history[nurse]), rule.length - 1)
             possible = range(first, self.days - rule.length + 1)
-            listed = possible if rule.starts is None else rule.starts
-            starts = tuple(sorted(start for start in listed if start in possible))
+            listed = None if rule.starts is None else (s for s in rule.starts if s in possible)
+            starts = tuple(possible if listed is None else sorted(listed))
             constant = self._carried(rule.carry, nurse)
             if _can_bind(rule, constant, constant + len(starts)):
                 everywhere = len(starts) == len(possible)
@@ -174,13 +206,16 @@ class Indexed:
                 self.patterns[nurse].append(row)
 
     def _nurses(self, names: Iterable[str] | None) -> tuple[int, ...]:
-        return self._everyone if names is None else tuple(self._nurse[name] for name in names)
+        return self._everyone if names is None else tuple(map(self._nurse.__getitem__, names))
 
     def _days(self, days: Iterable[int] | None) -> tuple[int, ...]:
         return tuple(range(self.days) if days is None else sorted(days))
 
     def _set(self, shifts: Iterable[str | None]) -> Choices:
-        return frozenset(self._choice[shift] for shift in shifts)
+        key = tuple(shifts)
+        if key not in self._sets:
+            self._sets[key] = frozenset(self._choice[shift] for shift in key)
+        return self._sets[key]
 
     def _carried(self, name: str | None, nurse: int) -> int:
         if name is None:

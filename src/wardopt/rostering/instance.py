@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from functools import cache, lru_cache
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, Field, model_validator
@@ -20,7 +21,7 @@ from wardopt.rostering.rules import (
     Rule,
     Run,
 )
-from wardopt.validation import FrozenDict, Frozenlist
+from wardopt.validation import Frozen, FrozenDict, Frozenlist
 
 MOST_DAYS = 3700
 MOST_NURSES = 5000
@@ -67,9 +68,9 @@ class RosterInstance(Instance):
         return data
 
     def _content(self) -> dict[str, Any]:
-        content = super()._content()
-        content["rules"] = sorted(map(_unordered, content.get("rules", ())))
-        return content
+        # Dumping thousands of rules would take longer than solving a small instance.
+        content = Instance._content(self.model_copy(update={"rules": ()}))
+        return content | {"rules": sorted(map(_unordered, self.rules))}
 
     def __repr__(self) -> str:
         return f"<RosterInstance {self.name}: {self._size()}, {len(self.rules)} rules>"
@@ -158,15 +159,31 @@ class RosterInstance(Instance):
         return rule.weight * places * (size * size if rule.squared else size)
 
 
-def _unordered(rule: dict[str, Any]) -> str:
-    """A rule as text in which the order of its sets doesn't show."""
-    if "amounts" in rule:
-        rule["shifts"] = list(zip(rule["shifts"], rule.pop("amounts"), strict=True))
-    if "sequences" in rule:
-        rule["sequences"] = [[sorted(step, key=repr) for step in s] for s in rule["sequences"]]
-    if "plus" in rule:
-        rule["plus"] = list(map(_unordered, rule["plus"]))
-    for value in rule.values():
-        if isinstance(value, list) and len(value) > 1:
-            value.sort(key=json.dumps)
-    return json.dumps(rule, sort_keys=True)
+def _unordered(rule: Frozen) -> str:
+    """A rule as text in which the order of its sets doesn't show. Defaults are left out."""
+    defaults = _defaults(type(rule))
+    fields = {key: value for key, value in vars(rule).items() if key == "type" or value != defaults[key]}
+    if "amounts" in fields:
+        fields["shifts"] = tuple(zip(fields["shifts"], fields.pop("amounts"), strict=True))
+    if "sequences" in fields:
+        steps = (tuple(tuple(sorted(step, key=repr)) for step in s) for s in fields["sequences"])
+        fields["sequences"] = tuple(steps)
+    if "plus" in fields:
+        fields["plus"] = tuple(map(_unordered, fields["plus"]))
+    for key, value in fields.items():
+        if type(value) is tuple and len(value) > 1:
+            fields[key] = _in_order(value)
+    return _as_text(fields)
+
+
+_as_text = json.JSONEncoder(sort_keys=True).encode
+
+
+@lru_cache(maxsize=1024)
+def _in_order(members: tuple[Any, ...]) -> list[Any]:
+    return sorted(members, key=json.dumps)
+
+
+@cache
+def _defaults(kind: type[Frozen]) -> dict[str, Any]:
+    return {key: field.default for key, field in kind.model_fields.items()}

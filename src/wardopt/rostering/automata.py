@@ -69,6 +69,10 @@ class PatternAutomaton:
     sequences: Sequences
     limit: Limit
 
+    @classmethod
+    def of(cls, row: PatternRow) -> "PatternAutomaton":
+        return cls(frozenset(row.sequences), row.limit._replace(min=None, max=0))
+
     @staticmethod
     def fits(row: PatternRow) -> bool:
         """Whether every match, on whatever day, costs the same."""

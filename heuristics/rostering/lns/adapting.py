@@ -1,0 +1,32 @@
+"""Shares a thread's time among the attempts, by what each has gained lately."""
+
+from collections.abc import Mapping
+
+from wardopt.rostering.relaxation.record import Record, Steps
+
+from .repairs import Attempt
+
+_MEMORY = 0.9
+_EVEN_SHARE = 0.25
+"""Of the time, so much is shared evenly, whatever the gains."""
+STATS = {}
+
+
+def adapt(record: Record, attempts: Mapping[str, Attempt]) -> Steps:
+    gained, spent, turn = (dict.fromkeys(attempts, 0.0) for _ in range(3))
+    while True:
+        name, before, took = min(turn, key=turn.__getitem__), record.own_gains(), 0.0
+        began = record.clock()
+        for _ in attempts[name]():
+            took += record.clock() - began
+            yield
+            began = record.clock()
+        took = max(took + record.clock() - began, 1e-3 if record.context.iterations is None else 1)
+        gain = record.own_gains() - before
+        s = STATS.setdefault(name, [0, 0, 0, 0]); s[0] += 1; s[1] += gain > 0; s[2] += gain; s[3] = round(s[3] + took, 2)
+        # A large gain is mostly luck, so its root counts.
+        gained[name] = _MEMORY * gained[name] + gain**0.5
+        spent[name] = _MEMORY * spent[name] + took
+        rates = {other: gained[other] / spent[other] for other in attempts if spent[other]}
+        earned = rates[name] / sum(rates.values()) if any(rates.values()) else 1 / len(attempts)
+        turn[name] += took / (_EVEN_SHARE / len(attempts) + (1 - _EVEN_SHARE) * earned)

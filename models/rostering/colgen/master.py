@@ -1,0 +1,178 @@
+"""The master problem in HiGHS: a weight for each known schedule, and the rows' penalties."""
+
+import math
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from wardopt.context import Context
+from wardopt.rostering.relaxation.programme import Programme
+from wardopt.rostering.schedules.arrays import Flags, Floats, Integers, Rows
+
+_DUAL, _PRIMAL = 1, 4
+_SECONDS_A_RUN = 0.5
+"""Then Ctrl-C gets a look in. HiGHS goes on from where it was."""
+_FIRST_FINE = 20
+"""Times the scale: the cost of each unit outside a row's range, to begin with."""
+C = dict(keep=2)
+
+
+class Solution(NamedTuple):
+    value: float
+    duals: Floats
+    cutoffs: Floats
+    """By nurse: a schedule whose value is below this improves the master."""
+    weights: Floats
+    sums: Floats
+    outside: float
+    """How far the sums are outside their ranges."""
+
+
+class Master:
+    """Each row's sum is its cheapest knot, moved along segments, and beyond them at a fine.
+
+    The columns are the segments, the two fines of each row, and then the schedules.
+    """
+
+    def __init__(self, programme: Programme, context: Context) -> None:
+        self._programme, self._context = programme, context
+        self.nurses = np.zeros(0, np.int64)
+        """By schedule, as is `rows`."""
+        self.rows = np.zeros((0, programme.data.days), np.uint8)
+        self._costs = np.zeros(0)
+        self._last_used = np.zeros(0, np.int64)
+        self._solves = 0
+        self._strategy = _DUAL
+        self._highs = highspy.Highs()
+        options = {"output_flag": False, "threads": 1, "presolve": "off", "solver": "simplex", "simplex_scale_strategy": 0}
+        for key, value in (options | C.get("o", {})).items():
+            self._highs.setOptionValue(key, value)
+        self._count = len(programme.ranges)
+        self._add_rows()
+        self.fine = _FIRST_FINE * max(programme.scale, np.abs(self._slopes).max(initial=0))
+        self.set_fine(self.fine)
+
+    def add(self, nurses: Integers, rows: Rows, costs: Floats) -> None:
+        covers, (_, days, choices) = self._programme.covers, self._programme.data.cost.shape
+        cells = ((covers.group[nurses, None] * days + np.arange(days)) * choices + rows).ravel()
+        sizes = covers.first[cells + 1] - covers.first[cells]
+        entries = np.repeat(covers.first[cells] - sizes.cumsum() + sizes, sizes)
+        entries += np.arange(len(entries))
+        height, columns = self._count + self._programme.data.nurses, np.arange(len(nurses))
+        keys = np.repeat(np.repeat(columns, days), sizes) * height + covers.row[entries]
+        keys, merged = np.unique(np.r_[keys, columns * height + self._count + nurses], False, True)
+        amounts = np.bincount(merged, np.r_[covers.amount[entries], np.ones(len(nurses))])
+        starts = np.searchsorted(keys, columns * height)
+        self._add_columns(costs, starts, keys % height, amounts)
+        self.nurses, self.rows = np.r_[self.nurses, nurses], np.r_[self.rows, rows]
+        self._costs = np.r_[self._costs, costs]
+        self._last_used = np.r_[self._last_used, np.full(len(nurses), self._solves)]
+
+    def restrict(self, allowed: Flags, ranges: Floats) -> Integers:
+        """Switch off what a node rules out. Returns the nurses who are left with no schedule."""
+        self._forget()
+        days = np.arange(self.rows.shape[1])
+        fits = allowed[self.nurses[:, None], days, self.rows].all(axis=1)
+        reach = self._direction[:, None] * (ranges[self._owner] - self._start[:, None])
+        low, high = (np.clip(end, 0, self._length) for end in (reach.min(1), reach.max(1)))
+        # Where the range's end is no limit, the outer segment has none, which keeps the dual in.
+        side = (self._direction > 0).astype(int)
+        is_free = ranges[self._owner, side] == self._programme.ranges[self._owner, side]
+        high[self._is_outer & is_free] = math.inf
+        fines = 2 * self._count
+        lower = np.r_[low, np.zeros(fines + len(fits))]
+        upper = np.r_[high, np.full(fines, math.inf), np.where(fits, math.inf, 0.0)]
+        self._highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
+        self._strategy = _DUAL
+        return np.setdiff1d(self._programme.everyone, self.nurses[fits])
+
+    def set_fine(self, fine: float) -> None:
+        self.fine, count = fine, 2 * self._count
+        columns = len(self._owner) + np.arange(count, dtype=np.int32)
+        self._highs.changeColsCost(count, columns, np.full(count, float(fine)))
+
+    def solve(self) -> Solution | None:
+        """None if the run ended first, or if HiGHS failed."""
+        highs, status = self._highs, highspy.HighsModelStatus
+        highs.setOptionValue("simplex_strategy", self._strategy)
+        self._strategy, failures = _PRIMAL, 0
+        while not self._context.should_stop() and failures < 2:
+            if self._context.iterations is None or self._context.time_limit is not None:
+                seconds = min(_SECONDS_A_RUN, self._context.remaining)
+                highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
+            highs.run()
+            if highs.getModelStatus() == status.kOptimal:
+                return self._solution()
+            if highs.getModelStatus() != status.kTimeLimit:
+                failures += 1
+                highs.clearSolver()
+                highs.setOptionValue("simplex_strategy", _DUAL)
+        return None
+
+    def roster(self, solution: Solution) -> tuple[Rows, float]:
+        """Each nurse's heaviest schedule, and the penalty of that roster."""
+        order = np.lexsort((-solution.weights, self.nurses))
+        heaviest = order[np.searchsorted(self.nurses[order], self._programme.everyone)]
+        rows = self.rows[heaviest]
+        return rows, self._programme.cover_penalty(rows) + float(self._costs[heaviest].sum())
+
+    def shares(self, solution: Solution) -> Floats:
+        """By nurse, day and choice."""
+        used, shape = np.flatnonzero(solution.weights > 1e-9), self._programme.data.cost.shape
+        cells = (self.nurses[used, None] * shape[1] + np.arange(shape[1])) * shape[2]
+        weights = np.repeat(solution.weights[used], shape[1])
+        shares = np.bincount((cells + self.rows[used]).ravel(), weights, math.prod(shape))
+        return shares.reshape(shape).astype(float)
+
+    def _solution(self) -> Solution:
+        found, segments = self._highs.getSolution(), len(self._owner)
+        values, duals = np.array(found.col_value), np.array(found.row_dual)
+        moves, fines, weights = np.split(values, [segments, segments + 2 * self._count])
+        self._solves += 1
+        self._last_used[weights > 0] = self._solves
+        sums = self._base + np.bincount(self._owner, self._direction * moves, self._count)
+        value = self._highs.getObjectiveValue()
+        return Solution(value, -duals[: self._count], duals[self._count :], weights, sums, fines.sum())
+
+    def _add_rows(self) -> None:
+        covers, count, nurses = self._programme.covers, self._count, self._programme.data.nurses
+        row_of = np.repeat(np.arange(count), np.diff(covers.first_knot))
+        cheapest = np.lexsort((covers.penalty, row_of))[covers.first_knot[:-1]]
+        knots = np.flatnonzero(np.isfinite(covers.slope))
+        self._base, self._owner = covers.knots[cheapest], row_of[knots]
+        rises = knots >= cheapest[self._owner]
+        self._direction = np.where(rises, 1.0, -1.0)
+        self._start = covers.knots[knots + ~rises]
+        self._length = covers.knots[knots + 1] - covers.knots[knots]
+        self._slopes = covers.slope[knots]
+        is_last, is_first = np.isinf(covers.slope[knots + 1]), knots == covers.first_knot[self._owner]
+        is_open = covers.is_open[self._owner] & np.where(rises, 2, 1) > 0
+        self._is_outer = np.where(rises, is_last, is_first) & is_open
+        sides = np.r_[self._base, np.ones(nurses)]
+        nothing = np.zeros(0, np.int32)
+        self._highs.addRows(len(sides), sides, sides, 0, nothing, nothing, np.zeros(0))
+        self._highs.changeObjectiveOffset(float(covers.penalty[cheapest].sum()))
+        rows = np.r_[self._owner, np.arange(count), np.arange(count)]
+        amounts = np.r_[-self._direction, np.ones(count), -np.ones(count)]
+        costs = np.r_[self._direction * self._slopes, np.zeros(2 * count)]
+        self._add_columns(costs, np.arange(len(rows)), rows, amounts)
+
+    def _add_columns(self, costs: Floats, starts: Integers, rows: Integers, amounts: Floats) -> None:
+        bounds = np.zeros(len(costs)), np.full(len(costs), math.inf)
+        matrix = len(rows), starts.astype(np.int32), rows.astype(np.int32), amounts
+        self._highs.addCols(len(costs), costs, *bounds, *matrix)
+
+    def _forget(self) -> None:
+        """Drop the schedules that have been idle longest, once they slow the simplex down."""
+        keep = C["keep"] * (self._count + self._programme.data.nurses)
+        if len(self.nurses) < 2 * keep or not self._solves:
+            return
+        first = len(self._owner) + 2 * self._count
+        basic = highspy.HighsBasisStatus.kBasic
+        stays = np.array([status == basic for status in self._highs.getBasis().col_status[first:]])
+        stays[np.argsort(-self._last_used, kind="stable")[:keep]] = True
+        leavers = first + np.flatnonzero(~stays).astype(np.int32)
+        self._highs.deleteCols(len(leavers), leavers)
+        self.nurses, self.rows = self.nurses[stays], self.rows[stays]
+        self._costs, self._last_used = self._costs[stays], self._last_used[stays]

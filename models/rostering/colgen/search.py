@@ -1,0 +1,39 @@
+"""The opening, then the tree, with further dives in between."""
+
+from itertools import count
+
+from wardopt.context import Context
+from wardopt.method import Answer
+from wardopt.rostering.instance import RosterInstance
+from wardopt.rostering.relaxation.diving import Descent, dive
+from wardopt.rostering.relaxation.mixture import Mixture
+from wardopt.rostering.relaxation.opening import opening, search_with, warm_up
+from wardopt.rostering.relaxation.record import Steps
+
+from .tree import branch_and_price
+
+__all__ = ["search", "warm_up"]
+
+_DIVE_SHARE = 0.25
+_LONGEST_DIVE = 300
+
+
+def search(instance: RosterInstance, context: Context) -> Answer:
+    def run(root: Mixture) -> str | None:
+        record = root.pricer.record
+        record.run([_steps(root)])
+        return None if record.is_over() else "rounding errors keep the bound from rising further"
+
+    return search_with(instance, context, run)
+
+
+def _steps(root: Mixture) -> Steps:
+    yield from opening(root)
+    if root.is_filled:
+        tree = branch_and_price(root)
+        yield from root.pricer.record.take_turns({tree: 1.0, _dives(root): _DIVE_SHARE}, until=tree)
+
+
+def _dives(root: Mixture) -> Steps:
+    for rounds in count(40, 10):
+        yield from dive(root.copy(), Descent(), min(rounds, _LONGEST_DIVE), root.pricer.record.offer)

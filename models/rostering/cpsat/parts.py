@@ -1,0 +1,76 @@
+"""CP-SAT on a part of an instance: one nurse under prices, or a neighbourhood of a roster."""
+
+import math
+import threading
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from wardopt.context import Context
+from wardopt.rostering.indexed import Indexed
+from wardopt.rostering.schedules.arrays import Flags, Floats, Integers, Rows
+
+from ...cpsat_settings import solver_for
+from .constraints import RosterModel
+from .parameters import tuned
+
+_LARGEST_OBJECTIVE = 2.0**50
+_FINEST = 2**24
+
+
+def best_schedule(
+    data: Indexed, nurse: int, prices: Floats, allowed: Flags, context: Context
+) -> tuple[Rows | None, float, float]:
+    """Her best schedule, its own penalty, and a lower bound on any one's penalty plus prices."""
+    built = RosterModel(data.part(np.array([nurse]), allowed[None], None))
+    built.build(lambda: False)
+    own, size = built.objective.total(), built.objective.largest() + np.abs(prices).sum() + 1
+    # Prices are rounded down to a grid, so that the bound holds for the true ones.
+    grid = max(min(2 ** math.floor(math.log2(_LARGEST_OBJECTIVE / size)), _FINEST), 1)
+    cells = [(x, day, c) for day, takes in enumerate(built.variables.takes[0]) for c, x in takes.items()]
+    weights = [math.floor(prices[day, choice] * grid) for _, day, choice in cells]
+    priced = cp_model.LinearExpr.weighted_sum([x for x, _, _ in cells], weights)
+    built.model.minimize(grid * own + priced)
+    solver, status = _solve(built, context, {"max_deterministic_time": math.inf})
+    if status != cp_model.OPTIMAL:
+        return None, math.inf, math.inf if status == cp_model.INFEASIBLE else -math.inf
+    row = built.variables.roster(solver.response_proto.solution)[0].astype(np.uint8)
+    return row, solver.value(own), (grid * solver.value(own) + solver.value(priced)) / grid
+
+
+def repair(
+    data: Indexed, rows: Rows, nurses: Integers, allowed: Flags, effort: float, context: Context
+) -> tuple[Rows | None, bool]:
+    """The roster with the best schedules found for these nurses, and whether the search ended.
+
+    `effort` is in CP-SAT's deterministic seconds.
+    """
+    built = RosterModel(data.part(nurses, allowed[nurses], rows))
+    if not built.build(context.should_stop):
+        return None, False
+    built.variables.hint(rows[nurses])
+    solver, status = _solve(built, context, {"max_deterministic_time": effort})
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return None, status == cp_model.INFEASIBLE
+    repaired = rows.copy()
+    repaired[nurses] = built.variables.roster(solver.response_proto.solution)
+    return repaired, status == cp_model.OPTIMAL
+
+
+def _solve(built: RosterModel, context: Context, settings: dict[str, Any]) -> tuple[Any, Any]:
+    solver = solver_for(context, tuned(1), threads=1)
+    for key, value in settings.items():
+        setattr(solver.parameters, key, value)
+    done = threading.Event()
+
+    def watch() -> None:
+        while not done.wait(0.05):
+            if context.should_stop():
+                solver.stop_search()
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        return solver, solver.solve(built.model)
+    finally:
+        done.set()

@@ -1,0 +1,6 @@
+"""The best schedule for one nurse under given prices: a resource-constrained shortest path.
+
+Her runs and patterns are one automaton. Her counts, and her counts of matches, are resources.
+A table of completion bounds follows the automaton and the resources that fit in it exactly, and
+prices the others. Labels then carry those others forward, guided by the table.
+"""

@@ -1,0 +1,156 @@
+"""The one-nurse kernel, and the bounds that are built on it, against brute force."""
+
+import math
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import wardopt
+from wardopt.context import Context
+from wardopt.ledger import Ledger
+from wardopt.result import Limits
+from wardopt.rostering import Cover
+from wardopt.rostering.evaluator import evaluate
+from wardopt.rostering.indexed import Indexed
+from wardopt.rostering.relaxation import programme
+from wardopt.rostering.relaxation.covers import ImpossibleCoverError
+from wardopt.rostering.relaxation.pricer import Pricer
+from wardopt.rostering.relaxation.record import Record
+from wardopt.rostering.schedules import machine
+from wardopt.rostering.schedules.arrays import Effort
+
+from .strategies import KINDS, SMALL_SIZES, brute_force, instances, random_roster, rules
+
+ONE_NURSE = [(1, 5, 2), (1, 8, 1), (1, 4, 3)]
+OWN_KINDS = [kind for kind in KINDS if kind != "cover"]
+
+fewer = settings(max_examples=settings().max_examples // 2)
+seeds = st.integers(0, 2**31)
+
+
+def pricer_for(instance, table_work=programme.TABLE_WORK, most_states=3000):
+    context = Context(Ledger(instance, lambda _: None), Limits(), 0, None)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(programme, "TABLE_WORK", table_work)
+        patch.setattr(machine, "_MOST_STATES", most_states)
+        return Pricer(Record(programme.Programme(Indexed(instance)), context))
+
+
+@st.composite
+def priced_nurses(draw):
+    """One nurse with several sums, a price on each cell, and some cells ruled out."""
+    instance = draw(instances(ONE_NURSE))
+    choices = [None, *instance.shifts]
+    kinds = st.tuples(st.sampled_from(["count", "count", "pattern"]), st.booleans())
+    own = [rule for rule in instance.rules if rule.type in OWN_KINDS]
+    for kind, hard in draw(st.lists(kinds, max_size=3)):
+        own.append(draw(rules(kind, hard, instance.nurses, instance.days, choices)))
+    # A cover for each cell, which nothing can break, carries that cell's price as its dual.
+    carriers = [Cover(name="price", shifts=[choice], max=1) for choice in choices]
+    dice = np.random.default_rng(draw(seeds))
+    prices = dice.normal(0, 8, (instance.days, len(choices)))
+    return instance.replace(rules=own + carriers), prices, dice.random(prices.shape) > 0.1
+
+
+def cheapest(instance, prices, allowed):
+    names, best = [None, *instance.shifts], math.inf
+    for row in product(*map(np.flatnonzero, allowed)):
+        score = evaluate(instance, {"n0": [names[choice] for choice in row]})
+        if score.feasible:
+            best = min(best, score.objectives["penalty"] + prices[range(len(row)), row].sum())
+    return best
+
+
+def request_for(pricer, prices, allowed):
+    request = pricer.request(pricer.programme.data.allowed & allowed)
+    request.duals[:] = prices.T.ravel()
+    return request
+
+
+def check_offer(instance, pricer, prices):
+    row, offers = pricer.offers.rows[0], pricer.offers
+    score = evaluate(instance, pricer.programme.data.decode(offers.rows))
+    assert score.feasible
+    assert offers.cost[0] == score.objectives["penalty"]
+    assert offers.value[0] == pytest.approx(offers.cost[0] + prices[range(len(row)), row].sum())
+
+
+@pytest.mark.parametrize("table_work", [0, 3e3, 1e9], ids=["labels", "both", "table"])
+@given(case=priced_nurses(), seed=seeds)
+def test_the_kernel_finds_the_best_schedule_and_never_bounds_above_it(table_work, case, seed):
+    instance, prices, allowed = case
+    best, pricer = cheapest(*case), pricer_for(instance, table_work)
+    request, offers, nurses = request_for(pricer, prices, allowed), pricer.offers, np.arange(1)
+    pricer.tolls[:] = np.random.default_rng(seed).normal(0, 5, pricer.tolls.shape)
+    for effort in (Effort(1, 1, 1, 0.0, 1), Effort(2, 2, 2, 0.0, 1), pricer.quick, pricer.exact):
+        pricer.price(request, nurses, effort)
+        assert offers.lower[0] <= best + 1e-9
+        if offers.cost[0] < math.inf:
+            check_offer(instance, pricer, prices)
+    assert (offers.lower[0], offers.value[0]) == pytest.approx((best, best), abs=1e-6)
+    for cutoff in (best - 0.01, best + 0.01) if best < math.inf else ():
+        request.cutoffs[:] = cutoff
+        pricer.price(request, nurses, pricer.exact)
+        assert (offers.cost[0] < math.inf) == (cutoff > best)
+        assert min(cutoff, best) - 1e-6 <= offers.lower[0] <= best + 1e-9
+
+
+@fewer
+@given(case=priced_nurses())
+def test_cpsat_prices_a_nurse_whom_the_kernel_cannot_carry(case):
+    instance, prices, allowed = case
+    best, pricer = cheapest(*case), pricer_for(instance, most_states=0)
+    assume(pricer.programme.uncarried)
+    pricer.price(request_for(pricer, prices, allowed), np.arange(1), pricer.quick)
+    assert best - 1e-5 <= pricer.offers.lower[0] <= best + 1e-9
+    if best < math.inf:
+        assert pricer.offers.value[0] == pytest.approx(best, abs=1e-5)
+        check_offer(instance, pricer, prices)
+
+
+@given(instance=instances(SMALL_SIZES), dice=st.randoms(use_true_random=True))
+def test_a_roster_is_priced_as_the_evaluator_does(instance, dice):
+    roster = random_roster(instance, dice)
+    score = evaluate(instance, roster)
+    try:
+        pricer = pricer_for(instance)
+    except ImpossibleCoverError:
+        assert not score.feasible
+        return
+    penalty = pricer.penalty(pricer.programme.data.encode(roster))
+    assert penalty == (score.objectives["penalty"] if score.feasible else math.inf)
+
+
+@given(data=st.data(), hard=st.booleans(), seed=seeds)
+def test_no_duals_give_a_bound_above_the_optimum(data, hard, seed):
+    instance = data.draw(instances(first_rule=("cover", hard)))
+    optimum, dice = brute_force(instance), np.random.default_rng(seed)
+    if optimum is None:
+        return
+    pricer = pricer_for(instance, table_work=0)
+    request, whole = pricer.request(), pricer.programme
+    for size, effort in product((0.3, 3, 1e9), (Effort(1, 1, 1, 0.0, 1), pricer.exact)):
+        request.duals[:] = dice.normal(0, size, len(request.duals))
+        pricer.price(request, whole.everyone, effort)
+        assert whole.rounded_up(whole.bound(request.duals, pricer.offers.lower)) <= optimum
+
+
+@pytest.mark.parametrize("most_states", [3000, 0], ids=["kernel", "cpsat"])
+@settings(max_examples=settings().max_examples // 8)
+@given(data=st.data(), hard=st.booleans())
+def test_no_bound_exceeds_the_optimum_wherever_a_run_is_cut_short(most_states, data, hard):
+    instance = data.draw(instances(first_rule=("cover", hard)))
+    optimum = brute_force(instance)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(machine, "_MOST_STATES", most_states)
+        results = [wardopt.solve(instance, "colgen", iterations=n) for n in (1, 4, 12, 10_000)]
+    for result in results:
+        assert (result.disputes, result.message) == ((), "")
+        if optimum is not None:
+            assert result.status != "infeasible"
+            assert max((point.bound or 0 for point in result.trace), default=0) <= optimum
+    assert result.status == ("infeasible" if optimum is None else "optimal")
+    assert result.objective == optimum
