@@ -5,10 +5,10 @@ BIN := $(VENV)/bin
 .PHONY: demo test lint schema
 
 demo: $(VENV)/installed
-	$(BIN)/wardopt compare paediatrics --methods cpsat,anneal,abc --time-limit 10 --out out/demo
+	$(BIN)/wardopt compare paediatrics --methods auto,cpsat,anneal --time-limit 10 --out out/demo
 
 test: $(VENV)/installed
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .

@@ -5,6 +5,8 @@ import os
 import sys
 from pathlib import Path
 
+import wardopt
+
 
 def folder() -> Path:
     if not os.environ.get("WARDOPT_BENCHMARKS"):
@@ -23,6 +25,15 @@ def nrp_file(number: int) -> Path:
 
 def best_known() -> dict[str, int]:
     return {row["instance"]: int(row["best_known"]) for row in rows("nrp/best-known.csv")}
+
+
+def solved(instance, method, optimum=None, **settings):
+    """A result that has been held against a published value, which may be above the optimum."""
+    result = wardopt.solve(instance, method, **settings)
+    is_wrong = result.status in ("error", "infeasible") or result.disputes
+    if is_wrong or result.interrupted or (optimum is not None and (result.bound or 0) > optimum):
+        sys.exit(f"{instance.name}: {result} {result.message} {result.disputes}")
+    return result
 
 
 def print_row(*cells: object) -> None:

@@ -22,6 +22,7 @@ def main():
     parser.add_argument("--seconds", type=float, default=20)
     seconds = parser.parse_args().seconds
     runs = {
+        "auto": ("auto", {"time_limit": 3 * seconds}),
         "abc, by week": ("abc", {"window": 7, "iterations": 1200}),
         "anneal": ("anneal", {"time_limit": seconds / 2}),
         "cpsat": ("cpsat", {"time_limit": seconds}),

@@ -11,7 +11,9 @@ from wardopt.context import Context
 from wardopt.errors import InputError
 
 
-def solver_for(context: Context, settings: Mapping[str, Any], share: float = 1.0, threads: int | None = None) -> CpSolver:
+def solver_for(
+    context: Context, settings: Mapping[str, Any], share: float = 1.0, threads: int | None = None
+) -> CpSolver:
     """It may use `share` of the run's budget."""
     threads = threads or context.threads
     settings = dict(settings) | {

@@ -31,7 +31,7 @@ class Relay:
             maxlen=None if context.iterations else 1
         )
         self._bound: float | None = None
-        self._due = 0.0
+        self._due = self._took = 0.0
 
     def offer(self, decision: Callable[[], Any], objective: float | None = None) -> None:
         """From any thread: a better answer, to be built when its turn comes."""
@@ -50,7 +50,8 @@ class Relay:
             for search, outcome in zip(searches, outcomes, strict=True):
                 threading.Thread(target=_fill, args=(outcome, search), daemon=True).start()
             while not _ended(outcomes):
-                if time.perf_counter() >= self._due:
+                # An evaluation that would outlast the time limit can wait for the last answer.
+                if time.perf_counter() >= self._due and self._context.remaining > 2 * self._took:
                     self._flush()
         except BaseException as error:
             # A failing callback must not leave the search running either.
@@ -76,7 +77,8 @@ class Relay:
             self._context.report(decision(), objective=objective)
         if self._bound is not None:
             self._context.report(bound=self._bound)
-        self._due = began + (time.perf_counter() - began) / _EVALUATION_SHARE
+        took = time.perf_counter() - began
+        self._due, self._took = began + took / _EVALUATION_SHARE, max(self._took, took)
 
 
 def _fill(outcome: Future[Outcome], search: Callable[[], Outcome]) -> None:

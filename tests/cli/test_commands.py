@@ -28,9 +28,9 @@ def noisy(instance):
 def test_solve_shows_the_roster_and_saves_each_form(cli):
     done = cli("solve tiny.json --out r.json --out r.csv --out pictures/r.png")
     assert done.status == 0
-    assert "cpsat: penalty 100, proven optimal" in done.out
+    assert "auto: penalty 100, proven optimal" in done.out
     assert "Mo Tu We" in done.out
-    assert "cpsat, seed 0:" in done.err
+    assert "auto, seed 0:" in done.err
     assert Path("pictures/r.png").exists()
     for name in ("r.json", "r.csv"):
         assert cli(f"check tiny.json {name}").status == 0

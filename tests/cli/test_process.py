@@ -56,7 +56,7 @@ def interrupt(*arguments):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
-@pytest.mark.parametrize("method", ["cpsat", "milp", "anneal"])
+@pytest.mark.parametrize("method", ["auto", "colgen", "cpsat", "milp", "anneal"])
 def test_ctrl_c_saves_the_best_so_far(method):
     interrupt("solve", "large-ward", "--method", method, "--out", "r.json")
     result = wardopt.Result.load("r.json")

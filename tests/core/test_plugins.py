@@ -56,7 +56,7 @@ def unseeded(instance):
         (lambda i: {}, "its answer is malformed"),
         (lambda i: None, "no feasible answer, though there is one"),
         (lambda i: Answer(all_off(i), objective=-1), "claims penalty -1"),
-        (lambda i: Answer(all_off(i), optimal=True), "but the reference cpsat"),
+        (lambda i: Answer(all_off(i), optimal=True), "but the reference auto"),
         (unseeded, "same seed and work limit gave different answers"),
     ],
 )

@@ -1,4 +1,4 @@
-"""What all three methods must do, and what is special to each."""
+"""What all methods must do, and what is special to each."""
 
 import highspy
 import pytest
@@ -9,6 +9,7 @@ from wardopt.rostering import Cell, Count, Cover, Pattern, RosterInstance, gener
 from wardopt.testing import check_method
 
 METHODS = ["cpsat", "milp", "anneal"]
+OVER_SCHEDULES = ["colgen", "lns", "auto"]
 WARD = generate(5, 7, 2, seed=3)
 
 
@@ -19,7 +20,7 @@ def optimum():
     return result
 
 
-@pytest.mark.parametrize("method", [*METHODS, "abc", "qlearning"])
+@pytest.mark.parametrize("method", [*METHODS, *OVER_SCHEDULES, "abc", "qlearning"])
 def test_it_passes_the_conformance_test(method):
     check_method(method, time_limit=2, iterations=1000 if method in ("cpsat", "anneal") else 20)
 
@@ -32,6 +33,7 @@ def test_it_passes_the_conformance_test(method):
         ("milp", 1, 1),
         ("anneal", 9999, 1),
         ("anneal", 9999, 2),
+        *((method, 500, threads) for method in OVER_SCHEDULES for threads in (1, 2)),
     ],
 )
 def test_a_work_limit_repeats_exactly(method, iterations, threads):
@@ -62,13 +64,13 @@ def test_the_seed_changes_the_anneal(small_ward):
     assert runs[0].solutions != runs[1].solutions
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", METHODS + OVER_SCHEDULES)
 def test_a_start_is_never_lost_however_short_the_time(method, optimum):
     result = wardopt.solve(WARD, method, initial=optimum, time_limit=1e-6)
     assert (result.status, result.objective) == ("feasible", optimum.objective)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", [*METHODS, "colgen", "auto"])
 def test_a_start_that_breaks_rules_does_no_harm(method, optimum):
     start = {nurse: ["L", "E"] * 3 + ["L"] for nurse in WARD.nurses}
     result = wardopt.solve(WARD, method, initial=start, iterations=1_000_000)
@@ -87,7 +89,7 @@ def test_the_search_itself_begins_at_the_start(method, iterations, monkeypatch):
     assert wardopt.evaluate(instance, first_found).objectives["penalty"] <= good.objective
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", METHODS + OVER_SCHEDULES)
 def test_a_time_out_proves_nothing(method):
     result = wardopt.solve(wardopt.read("large-ward"), method, time_limit=0.3)
     assert result.status in ("feasible", "unknown"), result.message
@@ -95,14 +97,14 @@ def test_a_time_out_proves_nothing(method):
     assert result.bound != 0
 
 
-@pytest.mark.parametrize("method", ["cpsat", "milp"])
+@pytest.mark.parametrize("method", ["cpsat", "milp", "colgen", "auto"])
 def test_a_difference_of_one_beside_huge_weights_is_not_rounded_away(method, optimum):
     unavoidable = Cover(name="huge", shifts="E", min=100, days=[0], coefficient=0, weight=10**6)
     result = wardopt.solve(WARD.replace(rules=[*WARD.rules, unavoidable]), method, threads=1)
     assert (result.status, result.objective) == ("optimal", 10**8 + optimum.objective)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", METHODS + OVER_SCHEDULES)
 def test_squared_minutes_are_exact(method):
     minutes = Count(
         name="r", shifts=["E", "L"], amounts=[480, 600], min=1500, max=1500, weight=1, squared=True
@@ -118,7 +120,7 @@ def test_only_exact_methods_call_an_instance_infeasible(tiny):
     assert statuses == ["infeasible", "infeasible", "unknown"]
 
 
-@pytest.mark.parametrize("method", ["cpsat", "milp"])
+@pytest.mark.parametrize("method", ["cpsat", "milp", "colgen", "auto"])
 @pytest.mark.parametrize("limit", [{"min": 1}, {"max": -1}])
 def test_a_hard_limit_that_no_choice_can_reach_is_infeasible(method, limit, tiny):
     rules = [

@@ -28,6 +28,22 @@ def test_the_first_curtois_instances_are_proven(benchmarks, method, number, opti
     assert (result.status, result.objective, result.bound) == ("optimal", optimum, optimum)
 
 
+@pytest.mark.parametrize("number", [1, 2, 3, 4, 5, 6, 10, 11, 12, 17])
+def test_colgen_proves_the_published_optimum(benchmarks, number):
+    instance = wardopt.read(benchmarks / "nrp" / f"Instance{number}.txt")
+    optimum = int(table(benchmarks / "nrp" / "best-known.csv")[number - 1]["best_known"])
+    result = wardopt.solve(instance, "colgen", iterations=100_000)
+    assert (result.status, result.objective) == ("optimal", optimum)
+
+
+@pytest.mark.parametrize("number", [8, 9, 15, 18, 20])
+def test_the_published_optimum_lies_between_the_bound_and_the_roster(benchmarks, number):
+    instance = wardopt.read(benchmarks / "nrp" / f"Instance{number}.txt")
+    optimum = int(table(benchmarks / "nrp" / "best-known.csv")[number - 1]["best_known"])
+    result = wardopt.solve(instance, iterations=200)
+    assert 0.8 * optimum <= result.bound <= optimum <= result.objective <= 1.25 * optimum
+
+
 @pytest.mark.parametrize("number", [4, 8, 13, 15, 19])
 def test_the_anneal_is_feasible_and_never_below_a_published_optimum(benchmarks, number):
     instance = wardopt.read(benchmarks / "nrp" / f"Instance{number}.txt")
@@ -42,7 +58,7 @@ def test_the_largest_curtois_instance_is_read(benchmarks):
     assert (len(instance.nurses), instance.days, len(instance.shifts)) == (150, 364, 32)
 
 
-@pytest.mark.parametrize("method", ["cpsat", "milp"])
+@pytest.mark.parametrize("method", ["auto", "cpsat", "milp"])
 @pytest.mark.parametrize("case", range(1, 17))
 def test_the_nsplib_reference_optima(benchmarks, method, case):
     if case == 1:

@@ -31,7 +31,6 @@ def coupled_instances(draw):
     return instance.replace(rules=[*instance.rules, *covers])
 
 
-
 @given(instance=coupled_instances())
 def test_the_tree_proves_what_cpsat_proves(instance, tree_alone):
     expected = wardopt.solve(instance, "cpsat", threads=1)
@@ -66,5 +65,8 @@ def test_an_instance_that_only_fractions_satisfy_is_infeasible(method):
 
 @pytest.mark.parametrize("method", ["colgen", "auto"])
 def test_a_nurse_with_no_schedule_makes_the_instance_infeasible(method, tiny):
-    stuck = [Run(name="pairs", shifts="D", min=2), Cell(name="pin", kind="require", shifts="D", days=[1])]
+    stuck = [
+        Run(name="pairs", shifts="D", min=2),
+        Cell(name="pin", kind="require", shifts="D", days=[1]),
+    ]
     assert wardopt.solve(tiny.replace(rules=[*tiny.rules, *stuck]), method).status == "infeasible"

@@ -1,4 +1,4 @@
-"""Spells of cool annealing from the best roster. Its swaps mend the small costs that dives leave."""
+"""Spells of cool annealing from the best roster. Its swaps mend small costs that dives leave."""
 
 from functools import cached_property
 
@@ -15,6 +15,8 @@ from ..incremental.compiling import compile_rules
 _BLOCK = 10
 _MOVES_A_STAGE = 50_000
 _MOVES_A_CELL = 300
+_SECONDS_A_CHOICE = 3e-6
+"""Time enough to compile the rules, which can't be interrupted."""
 _COLDEST = 0.15
 """Times the grain."""
 
@@ -25,6 +27,8 @@ class Polisher:
 
     def polish(self) -> Steps:
         programme, rows = self._record.programme, self._record.best[1]
+        if self._record.context.remaining < _SECONDS_A_CHOICE * programme.data.cost.size:
+            return
         if rows is None:
             rows = programme.data.allowed.argmax(axis=2).astype(np.uint8)
         walker = new_walker(*self._compiled, rows, new_dice(int(self._dice.integers(2**31))))
@@ -34,8 +38,14 @@ class Polisher:
         walker.state.hard_weights[:] = heavy
         for stage in range(stages):
             temperature = hot * (cold / hot) ** (stage / (stages - 1))
-            run_stage(walker, Stage(_MOVES_A_STAGE, temperature, 4 * rows.size, 1.2, 1.0, heavy, 1e6 * heavy))
-            if not walker.memory.best_total[HARD] and walker.memory.best_total[SOFT] < self._record.penalty:
+            run_stage(
+                walker,
+                Stage(_MOVES_A_STAGE, temperature, 4 * rows.size, 1.2, 1.0, heavy, 1e6 * heavy),
+            )
+            if (
+                not walker.memory.best_total[HARD]
+                and walker.memory.best_total[SOFT] < self._record.penalty
+            ):
                 self._record.offer(walker.memory.best, int(walker.memory.best_total[SOFT]))
             yield
         if not walker.state.total[HARD]:

@@ -1,12 +1,16 @@
 """Picks the searches that suit the instance, and gives each its threads."""
 
 from wardopt.context import Context
+from wardopt.errors import InputError
 from wardopt.method import Answer
 from wardopt.registry import capability
+from wardopt.result import Result
 from wardopt.rostering.instance import RosterInstance
+from wardopt.rostering.relaxation import why_unsupported
 from wardopt.rostering.relaxation.mixture import Mixture
 from wardopt.rostering.relaxation.opening import opening, search_with
 from wardopt.rostering.relaxation.record import Steps
+from wardopt.solving import solve
 
 from ..anneal import search as annealing
 from ..lns import search as lns
@@ -15,25 +19,41 @@ from .polishing import Polisher
 
 _LARGEST_TREE = 800
 """Covers and nurses. With more rows, a single solve of the master takes seconds."""
+_GAVE_UP = "gave up"
+_ANNEAL_SHARE = 0.25
+_ITERATIONS_A_STEP = {"anneal": 10_000, "cpsat": 5}
 
 
 def search(instance: RosterInstance, context: Context) -> Answer:
-    return search_with(instance, context, _search)
+    answer = Answer(message=_GAVE_UP)
+    if not why_unsupported(instance):
+        answer = search_with(instance, context, _over_schedules)
+    if answer.message != _GAVE_UP:
+        return answer
+    # What the kernel can't carry, or the tree can't close, is left to the compact model.
+    context.report(answer.decision, bound=answer.bound)
+    start = answer.decision or context.initial
+    if answer.decision is None:
+        annealed = _call("anneal", instance, context, _ANNEAL_SHARE, start)
+        start = annealed.decision if annealed.feasible else start
+    if context.should_stop():
+        return Answer()
+    return Answer(infeasible=_call("cpsat", instance, context, 1.0, start).status == "infeasible")
 
 
-def _search(root: Mixture) -> None:
+def _over_schedules(root: Mixture) -> str | None:
     record, data = root.pricer.record, root.programme.data
+    if root.programme.uncarried:
+        return _GAVE_UP
     record.run([opening(root)])
-    if record.is_over() or not root.is_filled:
-        return
-    searches = [_improving(own) for own in root.for_threads()]
-    if len(data.covers) + data.nurses <= _LARGEST_TREE:
-        tree = capability("rostering", "tree")(root.for_threads()[0])
-        if len(searches) == 1:
-            searches = [record.take_turns({tree: 1.0, searches[0]: 1.0})]
-        else:
-            searches[0] = _one_after_another(tree, searches[0])
-    record.run(searches)
+    if root.is_filled and not record.is_over():
+        searches = [_improving(own) for own in root.for_threads()]
+        if len(data.covers) + data.nurses <= _LARGEST_TREE:
+            tree = capability("rostering", "tree")(root.for_threads()[0])
+            alone = len(searches) == 1
+            searches[0] = record.take_turns({tree: 1.0, searches[0]: 1.0}, tree) if alone else tree
+        record.run(searches)
+    return None if record.is_over() else _GAVE_UP
 
 
 def _improving(root: Mixture) -> Steps:
@@ -42,9 +62,23 @@ def _improving(root: Mixture) -> Steps:
     yield from adapt(record, lns.attempts(root, "both") | {"anneal": polisher.polish})
 
 
-def _one_after_another(*searches: Steps) -> Steps:
-    for search in searches:
-        yield from search
+def _call(
+    name: str, instance: RosterInstance, context: Context, share: float, start: object
+) -> Result:
+    result = solve(
+        instance,
+        name,
+        time_limit=context.time_limit and max(share * context.remaining, 1e-3),
+        iterations=context.iterations and context.iterations * _ITERATIONS_A_STEP[name],
+        seed=context.seed,
+        threads=context.threads,
+        initial=start,
+        callback=lambda now: context.report(now.decision, bound=now.bound),
+    )
+    if result.status == "error" or result.disputes:
+        raise InputError(f"{name}: {'; '.join(result.disputes) or result.message}")
+    context.report(result.solutions[0].decision if result.solutions else None, bound=result.bound)
+    return result
 
 
 def prepare() -> None:

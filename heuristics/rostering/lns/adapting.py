@@ -9,7 +9,6 @@ from .repairs import Attempt
 _MEMORY = 0.9
 _EVEN_SHARE = 0.25
 """Of the time, so much is shared evenly, whatever the gains."""
-STATS = {}
 
 
 def adapt(record: Record, attempts: Mapping[str, Attempt]) -> Steps:
@@ -21,9 +20,10 @@ def adapt(record: Record, attempts: Mapping[str, Attempt]) -> Steps:
             took += record.clock() - began
             yield
             began = record.clock()
+        if not took:
+            yield  # even an attempt that declines must let the run end
         took = max(took + record.clock() - began, 1e-3 if record.context.iterations is None else 1)
         gain = record.own_gains() - before
-        s = STATS.setdefault(name, [0, 0, 0, 0]); s[0] += 1; s[1] += gain > 0; s[2] += gain; s[3] = round(s[3] + took, 2)
         # A large gain is mostly luck, so its root counts.
         gained[name] = _MEMORY * gained[name] + gain**0.5
         spent[name] = _MEMORY * spent[name] + took

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from wardopt.registry import capability
-from wardopt.rostering.relaxation.diving import Descent, dive
+from wardopt.rostering.relaxation.diving import Descent, dive, usual_rounds
 from wardopt.rostering.relaxation.mixture import Mixture
 from wardopt.rostering.relaxation.opening import relax
 from wardopt.rostering.relaxation.record import Steps
@@ -17,9 +17,13 @@ from .neighbourhoods import Neighbourhoods, Shape
 
 Attempt = Callable[[], Steps]
 
-L = dict(cells=600, loose=6, rounds=20, sat=0.15, first=1.0)
 _SHAPES: tuple[Shape, ...] = ("nurses", "days", "block")
+_KERNEL_CELLS = 600
+_LOOSE_ROUNDS = 6
+"""Of a repair with the kernel, before any pull."""
+_REPAIR_ROUNDS = 20
 _CPSAT_CELLS = 100
+_CPSAT_EFFORT = 0.15
 _LARGEST_FOR_CPSAT = 20_000
 """Nurses times days. Beyond this, even building a repair's model takes too long."""
 
@@ -32,10 +36,13 @@ class Repairs:
         self._pricer, self._programme, self._dice = root.pricer, root.programme, root.dice
         self._record = root.pricer.record
         self._dives = 0
-        self._cpsat_effort = L["sat"]
+        self._round_cost = self._record.step_cost()
+        self._cpsat_effort = _CPSAT_EFFORT
 
     def by_kernel(self) -> dict[str, Attempt]:
-        return {f"kernel {s}": partial(self._redive, self._sized(s, L["cells"])) for s in _SHAPES}
+        return {
+            f"kernel {s}": partial(self._redive, self._sized(s, _KERNEL_CELLS)) for s in _SHAPES
+        }
 
     def by_cpsat(self) -> dict[str, Attempt]:
         return {f"cpsat {s}": partial(self._resolve, self._sized(s, _CPSAT_CELLS)) for s in _SHAPES}
@@ -48,9 +55,11 @@ class Repairs:
         """The whole roster from the relaxation, in a different way each time."""
         self._dives += 1
         yield from relax(self._root, 12, self._record.left() / 10)
-        rounds = int(40 * self._dice.uniform(1, 2 + min(self._dives / 3, 6)))
-        budget = self._record.left() / 2
-        yield from dive(self._root.copy(), self._descent(), rounds, self._record.offer, budget)
+        usual, budget = usual_rounds(self._root), self._record.left() / 2
+        # A dive that has to hurry would not beat the first one.
+        if usual * self._round_cost < budget / 2 or self._record.penalty == math.inf:
+            rounds = int(usual * self._dice.uniform(1, 2 + min(self._dives / 3, 6)))
+            yield from dive(self._root.copy(), self._descent(), rounds, self._record.offer, budget)
 
     def _redive(self, neighbourhoods: Neighbourhoods) -> Steps:
         before, rows = self._record.best
@@ -62,7 +71,7 @@ class Repairs:
         descent = self._descent()
         part.stiffness, part.drift = self._root.stiffness, self._root.drift
         part.narrow(rows, self._pricer.own_costs(rows), self._root.centre, nurses, days)
-        for _ in range(L["loose"]):
+        for _ in range(_LOOSE_ROUNDS):
             part.improve()
             yield
 
@@ -72,21 +81,35 @@ class Repairs:
                 found = penalty
                 self._offer(rows, before, repaired, penalty)
 
-        yield from dive(part, descent, L["rounds"], offer)
+        yield from dive(part, descent, _REPAIR_ROUNDS, offer)
         neighbourhoods.resize(0 if found < before else 1 if found == before else -1)
 
     def _resolve(self, neighbourhoods: Neighbourhoods) -> Steps:
         programme, (before, rows) = self._programme, self._record.best
         if rows is None:  # then any roster will do, and it may take a while to find
-            rows, nurses, days = self._root.rounded()[0], programme.everyone, range(programme.data.days)
-            effort = self._cpsat_effort = 2 * self._cpsat_effort
+            rows, nurses, days = (
+                self._root.rounded()[0],
+                programme.everyone,
+                range(programme.data.days),
+            )
+            effort = self._cpsat_effort = 1.5 * self._cpsat_effort
         else:
-            (nurses, days), effort = neighbourhoods.draw(self._regrets(rows), self._dice), L["sat"]
+            (nurses, days), effort = (
+                neighbourhoods.draw(self._regrets(rows), self._dice),
+                _CPSAT_EFFORT,
+            )
         allowed, context = programme.pinned(rows, nurses, days), self._record.context
         repair = capability("rostering", "repair")
         repaired, ended = repair(programme.data, rows, nurses, allowed, effort, context)
+        penalty = math.inf if repaired is None else self._pricer.penalty(repaired)
         if repaired is not None:
-            self._offer(rows, before, repaired, self._pricer.penalty(repaired))
+            self._offer(rows, before, repaired, penalty)
+        if (
+            ended
+            and len(nurses) * len(days) == rows.size
+            and (repaired is None or penalty < math.inf)
+        ):
+            self._record.prove(penalty)  # the neighbourhood was everything
         neighbourhoods.resize(1 if ended else -2)
         yield
 
@@ -101,12 +124,20 @@ class Repairs:
     def _regrets(self, rows: Rows) -> Floats:
         """By day: how much more its covers cost than the relaxation thinks they need to."""
         regrets = self._programme.regrets(rows, self._root.centre)
-        return regrets + regrets.mean() + 1e-9
+        return regrets + float(regrets.mean()) + 1e-9
 
     def _descent(self) -> Descent:
         usual, (soft, pull, drift) = Descent(), np.exp(self._dice.uniform(-1, 1, 3)).tolist()
-        return Descent(usual.stiffness * soft, usual.first_pull * pull, usual.last_pull * soft, usual.first_drift * drift**0.5, usual.last_drift * drift)
+        return Descent(
+            usual.stiffness * soft,
+            usual.first_pull * pull,
+            usual.last_pull * soft,
+            usual.first_drift * drift**0.5,
+            usual.last_drift * drift,
+        )
 
     def _sized(self, shape: Shape, cells: float) -> Neighbourhoods:
         data = self._programme.data
-        return Neighbourhoods(shape, data.nurses, data.days, min(cells, data.nurses * data.days / 3))
+        return Neighbourhoods(
+            shape, data.nurses, data.days, min(cells, data.nurses * data.days / 3)
+        )

@@ -9,7 +9,8 @@ from wardopt.rostering.relaxation.programme import Programme
 from wardopt.rostering.schedules.arrays import Flags, Floats
 
 _WHOLE = 1e-5
-B = dict(row=5.0, off=1.0)
+_ROW_PRIOR = 5.0
+"""Until it has been tried, a row is taken to gain this much more than a cell."""
 
 
 class Branch(NamedTuple):
@@ -35,9 +36,9 @@ class PseudoCosts:
     """What branching on each variable has added to the master's value, for a unit of distance."""
 
     def __init__(self, programme: Programme) -> None:
-        cells = np.ones(programme.data.cost.shape)
-        cells[:, :, 0] = B["off"]
-        self._prior = np.r_[np.full(len(programme.ranges), B["row"]), cells.ravel()]
+        self._prior = np.r_[
+            np.full(len(programme.ranges), _ROW_PRIOR), np.ones(programme.data.cost.size)
+        ]
         self._gains, self._counts = np.zeros((2, 2, len(self._prior)))
         self._mean = np.ones((2, 2))
         """By direction: the sum of all gains, and their number."""

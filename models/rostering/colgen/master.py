@@ -15,7 +15,7 @@ _SECONDS_A_RUN = 0.5
 """Then Ctrl-C gets a look in. HiGHS goes on from where it was."""
 _FIRST_FINE = 20
 """Times the scale: the cost of each unit outside a row's range, to begin with."""
-C = dict(keep=2)
+_KEPT_A_ROW = 2
 
 
 class Solution(NamedTuple):
@@ -45,8 +45,14 @@ class Master:
         self._solves = 0
         self._strategy = _DUAL
         self._highs = highspy.Highs()
-        options = {"output_flag": False, "threads": 1, "presolve": "off", "solver": "simplex", "simplex_scale_strategy": 0}
-        for key, value in (options | C.get("o", {})).items():
+        options = {
+            "output_flag": False,
+            "threads": 1,
+            "presolve": "off",
+            "solver": "simplex",
+            "simplex_scale_strategy": 0,
+        }
+        for key, value in options.items():
             self._highs.setOptionValue(key, value)
         self._count = len(programme.ranges)
         self._add_rows()
@@ -64,7 +70,7 @@ class Master:
         keys, merged = np.unique(np.r_[keys, columns * height + self._count + nurses], False, True)
         amounts = np.bincount(merged, np.r_[covers.amount[entries], np.ones(len(nurses))])
         starts = np.searchsorted(keys, columns * height)
-        self._add_columns(costs, starts, keys % height, amounts)
+        self._add_columns(costs, starts, keys % height, amounts.astype(float))
         self.nurses, self.rows = np.r_[self.nurses, nurses], np.r_[self.rows, rows]
         self._costs = np.r_[self._costs, costs]
         self._last_used = np.r_[self._last_used, np.full(len(nurses), self._solves)]
@@ -73,7 +79,7 @@ class Master:
         """Switch off what a node rules out. Returns the nurses who are left with no schedule."""
         self._forget()
         days = np.arange(self.rows.shape[1])
-        fits = allowed[self.nurses[:, None], days, self.rows].all(axis=1)
+        fits = np.asarray(allowed[self.nurses[:, None], days, self.rows].all(axis=1))
         reach = self._direction[:, None] * (ranges[self._owner] - self._start[:, None])
         low, high = (np.clip(end, 0, self._length) for end in (reach.min(1), reach.max(1)))
         # Where the range's end is no limit, the outer segment has none, which keeps the dual in.
@@ -83,7 +89,9 @@ class Master:
         fines = 2 * self._count
         lower = np.r_[low, np.zeros(fines + len(fits))]
         upper = np.r_[high, np.full(fines, math.inf), np.where(fits, math.inf, 0.0)]
-        self._highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
+        self._highs.changeColsBounds(
+            len(lower), np.arange(len(lower), dtype=np.int32), lower, upper
+        )
         self._strategy = _DUAL
         return np.setdiff1d(self._programme.everyone, self.nurses[fits])
 
@@ -133,7 +141,9 @@ class Master:
         self._last_used[weights > 0] = self._solves
         sums = self._base + np.bincount(self._owner, self._direction * moves, self._count)
         value = self._highs.getObjectiveValue()
-        return Solution(value, -duals[: self._count], duals[self._count :], weights, sums, fines.sum())
+        return Solution(
+            value, -duals[: self._count], duals[self._count :], weights, sums, fines.sum()
+        )
 
     def _add_rows(self) -> None:
         covers, count, nurses = self._programme.covers, self._count, self._programme.data.nurses
@@ -146,7 +156,10 @@ class Master:
         self._start = covers.knots[knots + ~rises]
         self._length = covers.knots[knots + 1] - covers.knots[knots]
         self._slopes = covers.slope[knots]
-        is_last, is_first = np.isinf(covers.slope[knots + 1]), knots == covers.first_knot[self._owner]
+        is_last, is_first = (
+            np.isinf(covers.slope[knots + 1]),
+            knots == covers.first_knot[self._owner],
+        )
         is_open = covers.is_open[self._owner] & np.where(rises, 2, 1) > 0
         self._is_outer = np.where(rises, is_last, is_first) & is_open
         sides = np.r_[self._base, np.ones(nurses)]
@@ -158,14 +171,16 @@ class Master:
         costs = np.r_[self._direction * self._slopes, np.zeros(2 * count)]
         self._add_columns(costs, np.arange(len(rows)), rows, amounts)
 
-    def _add_columns(self, costs: Floats, starts: Integers, rows: Integers, amounts: Floats) -> None:
+    def _add_columns(
+        self, costs: Floats, starts: Integers, rows: Integers, amounts: Floats
+    ) -> None:
         bounds = np.zeros(len(costs)), np.full(len(costs), math.inf)
         matrix = len(rows), starts.astype(np.int32), rows.astype(np.int32), amounts
         self._highs.addCols(len(costs), costs, *bounds, *matrix)
 
     def _forget(self) -> None:
         """Drop the schedules that have been idle longest, once they slow the simplex down."""
-        keep = C["keep"] * (self._count + self._programme.data.nurses)
+        keep = _KEPT_A_ROW * (self._count + self._programme.data.nurses)
         if len(self.nurses) < 2 * keep or not self._solves:
             return
         first = len(self._owner) + 2 * self._count

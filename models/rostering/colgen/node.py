@@ -12,7 +12,7 @@ from wardopt.rostering.schedules.arrays import Effort, Floats, Integers
 from .branching import Branch
 from .master import Master, Solution
 
-N = dict(smoothing=0.6, early=1)
+_SMOOTHING = 0.6
 _REDUCED_COST = 1e-5
 _NOT_OUTSIDE = 1e-6
 _HEAVIEST_FINE = 1e13
@@ -34,6 +34,7 @@ class NodeSolver:
         self._record, self._programme = pricer.record, pricer.programme
         self._request = pricer.request(self._programme.data.allowed.copy())
         self._ranges = self._programme.ranges.copy()
+        self._best_here = -math.inf
 
     def is_closed(self, node: Node) -> bool:
         """Whether it holds no roster that is better than the best one known."""
@@ -46,33 +47,37 @@ class NodeSolver:
         """Raise the node's bound. Returns the master's last solution, if there is one."""
         if not self._enter(node):
             return None
-        best_here = -math.inf
+        self._best_here = -math.inf
         while (solution := self._master.solve()) is not None:
             self._record.offer(*self._master.roster(solution))
             is_inside = solution.outside < _NOT_OUTSIDE
-            is_tight = self._programme.rounded_up(solution.value - 1e-4) <= self._programme.rounded_up(node.bound)
-            if self.is_closed(node) or (is_inside and is_tight and node.branches and N["early"]):
+            # Further schedules only lower the master's value, so they can't raise such a bound.
+            is_tight = self._programme.rounded_up(node.bound) > solution.value - 1e-4
+            if self.is_closed(node) or (is_inside and is_tight and node.branches):
                 return solution
-            stages = [(N["smoothing"], self._pricer.quick), (0.0, self._pricer.quick), (0.0, self._pricer.exact), (0.0, None)]
-            for smoothing, effort in stages:
-                # Wentges' smoothing: the master's duals swing, so go only part of the way to them.
-                duals = smoothing * node.duals + (1 - smoothing) * solution.duals
-                bound = self._price(duals, None if smoothing else solution.cutoffs, effort)
-                if bound > best_here:
-                    best_here, node.duals, node.bound = bound, duals, max(node.bound, bound)
-                if self.is_closed(node):
-                    return solution
-                if self._add_offers(solution):
-                    break
-                if not smoothing and not self._pricer.undecided(self._request).any():
-                    break
-            else:
+            if not self._generate(node, solution) and (
+                is_inside or self.is_closed(node) or not self._raise_fine(node, solution)
+            ):
                 return solution
             yield
-            if len(self._master.nurses) == len(solution.weights):
-                if is_inside or not self._raise_fine(node, solution):
-                    return solution
         return None
+
+    def _generate(self, node: Node, solution: Solution) -> bool:
+        """Look ever harder for schedules that improve the master. False if there are none."""
+        quick, exact = self._pricer.quick, self._pricer.exact
+        for smoothing, effort in ((_SMOOTHING, quick), (0, quick), (0, exact), (0, None)):
+            # Wentges' smoothing: the master's duals swing, so go only part of the way to them.
+            duals = smoothing * node.duals + (1 - smoothing) * solution.duals
+            bound = self._price(duals, None if smoothing else solution.cutoffs, effort)
+            if bound > self._best_here:
+                self._best_here, node.duals, node.bound = bound, duals, max(node.bound, bound)
+            if self.is_closed(node):
+                break
+            if self._add_offers(solution):
+                return True
+            if not smoothing and not self._pricer.undecided(self._request).any():
+                break
+        return False
 
     def _enter(self, node: Node) -> bool:
         request, offers = self._request, self._pricer.offers

@@ -36,4 +36,6 @@ def _steps(root: Mixture) -> Steps:
 
 def _dives(root: Mixture) -> Steps:
     for rounds in count(40, 10):
-        yield from dive(root.copy(), Descent(), min(rounds, _LONGEST_DIVE), root.pricer.record.offer)
+        yield from dive(
+            root.copy(), Descent(), min(rounds, _LONGEST_DIVE), root.pricer.record.offer
+        )

@@ -14,12 +14,11 @@ from .branching import PseudoCosts
 from .master import Master
 from .node import Node, NodeSolver
 
-STATS = {}
 _ROOT_ROUNDS = 200
 
 
 def branch_and_price(root: Mixture) -> Steps:
-    """From the mixture's schedules and duals. It ends with a proof, unless rounding prevents one."""
+    """From the mixture's schedules and duals. It ends in a proof, unless rounding bars one."""
     pricer, programme = root.pricer, root.programme
     record, master = pricer.record, Master(programme, pricer.record.context)
     yield from relax(root, _ROOT_ROUNDS, record.left() / 3)  # far quicker than the simplex, so far
@@ -30,8 +29,8 @@ def branch_and_price(root: Mixture) -> Steps:
     stuck = math.inf
     """The least bound of a node that could be neither closed nor split."""
 
-    def prove(*bounds: float) -> None:
-        record.prove(min(stuck, waiting[0][0] if waiting else math.inf, *bounds, math.inf))
+    def prove(bound: float) -> None:
+        record.prove(min(bound, stuck, waiting[0][0] if waiting else math.inf))
 
     node: Node | None = Node(record.bound, root.centre.copy())
     while node is not None:
@@ -44,22 +43,22 @@ def branch_and_price(root: Mixture) -> Steps:
                 break
             prove(node.bound)
             yield
-        STATS["nodes"] = STATS.get("nodes", 0) + 1; STATS["open"] = len(waiting)
         if solution and node.branches:
             costs.learn(node.branches[-1], min(solution.value, record.penalty) - node.parent_value)
         children = []
         if not solver.is_closed(node):
             pair = solution and costs.choose(solution.sums, master.shares(solution))
             if solution and pair:
-                children = [Node(node.bound, node.duals, (*node.branches, b), solution.value) for b in pair]
+                children = [
+                    Node(node.bound, node.duals, (*node.branches, b), solution.value) for b in pair
+                ]
             else:
                 stuck = min(stuck, node.bound)
         for child in children[1:]:
             heapq.heappush(waiting, (child.bound, -next(order), child))
         # A child's master is nearly its parent's, so the search plunges while it can.
-        if children:
-            node = children[0]
-        else:
-            node = heapq.heappop(waiting)[2] if waiting else None
+        node = children[0] if children else None
+        if node is None and waiting:
+            node = heapq.heappop(waiting)[2]
         prove(node.bound if node else math.inf)
         yield

@@ -28,7 +28,9 @@ def best_schedule(
     own, size = built.objective.total(), built.objective.largest() + np.abs(prices).sum() + 1
     # Prices are rounded down to a grid, so that the bound holds for the true ones.
     grid = max(min(2 ** math.floor(math.log2(_LARGEST_OBJECTIVE / size)), _FINEST), 1)
-    cells = [(x, day, c) for day, takes in enumerate(built.variables.takes[0]) for c, x in takes.items()]
+    cells = [
+        (x, day, c) for day, takes in enumerate(built.variables.takes[0]) for c, x in takes.items()
+    ]
     weights = [math.floor(prices[day, choice] * grid) for _, day, choice in cells]
     priced = cp_model.LinearExpr.weighted_sum([x for x, _, _ in cells], weights)
     built.model.minimize(grid * own + priced)

@@ -106,9 +106,12 @@ class Indexed:
         return {nurse: [self._names[choice] for choice in row] for nurse, row in rows}
 
     def part(
-        self, nurses: NDArray[np.int64], allowed: NDArray[np.bool_], others: NDArray[np.uint8] | None
+        self,
+        nurses: NDArray[np.int64],
+        allowed: NDArray[np.bool_],
+        others: NDArray[np.uint8] | None,
     ) -> Self:
-        """Some nurses alone. The covers count the rest as in `others`, or are left out without it."""
+        """Some nurses alone. Covers count the rest as in `others`, or go if there is none."""
         part, chosen = copy.copy(self), nurses.tolist()
         part.nurses, part.cost, part.allowed = len(chosen), self.cost[nurses], allowed
         for name in ("history", "counts", "runs", "patterns"):
@@ -122,7 +125,9 @@ class Indexed:
             for term in row.terms:
                 taken = (by_day[term.day][nurse] for nurse in term.nurses if nurse not in number)
                 constant += term.coefficient * sum(choice in term.choices for choice in taken)
-                terms.append(term._replace(nurses=tuple(number[n] for n in term.nurses if n in number)))
+                terms.append(
+                    term._replace(nurses=tuple(number[n] for n in term.nurses if n in number))
+                )
             part.covers.append(CoverRow(tuple(terms), constant, row.limits))
         return part
 
@@ -141,7 +146,10 @@ class Indexed:
     def _add_cell(self, rule: Cell) -> None:
         listed = self._set(rule.shifts)
         offending = listed if rule.kind == "ban" else set(range(self.choices)) - listed
-        nurses, days = self._nurses(rule.nurses), range(self.days) if rule.days is None else rule.days
+        nurses, days = (
+            self._nurses(rule.nurses),
+            range(self.days) if rule.days is None else rule.days,
+        )
         if rule.weight is not None and len(nurses) * len(days) * len(offending) <= _FEW_CELLS:
             # Most rules are this small, and one array operation for all of them is much quicker.
             width, height = self.choices, self.days

@@ -162,7 +162,9 @@ class RosterInstance(Instance):
 def _unordered(rule: Frozen) -> str:
     """A rule as text in which the order of its sets doesn't show. Defaults are left out."""
     defaults = _defaults(type(rule))
-    fields = {key: value for key, value in vars(rule).items() if key == "type" or value != defaults[key]}
+    fields = {
+        key: value for key, value in vars(rule).items() if key == "type" or value != defaults[key]
+    }
     if "amounts" in fields:
         fields["shifts"] = tuple(zip(fields["shifts"], fields.pop("amounts"), strict=True))
     if "sequences" in fields:

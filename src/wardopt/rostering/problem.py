@@ -33,7 +33,7 @@ class Rostering(Problem[RosterInstance]):
     cell_type = object  # a day off stays None
 
     def default_method(self, instance: RosterInstance) -> str:
-        return "cpsat"
+        return "auto"
 
     def decision(self, instance: RosterInstance, raw: Any) -> Decision:
         return standard_roster(instance, raw)

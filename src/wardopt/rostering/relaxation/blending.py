@@ -1,17 +1,22 @@
 """Kernels: the master problem, solved roughly and fast by an augmented Lagrangian.
 
 Each nurse has a pool of schedules, with weights that add up to 1. A row's dual follows its sum,
-within the slopes of its penalty, round a centre that trails it. Weight moves to the cheapest schedule.
+within the slopes of its penalty, round a centre that trails it. Weight moves to cheap schedules.
 """
 
 import math
 from typing import NamedTuple
 
 from wardopt.jit import inner, kernel
+from wardopt.rostering.relaxation.covers import Covers
+from wardopt.rostering.relaxation.pricing import (
+    Offers,
+    Request,
+    add_schedule,
+    cell_price,
+    row_penalty,
+)
 from wardopt.rostering.schedules.arrays import Floats, Integers, Rows
-
-from .covers import Covers
-from .pricing import Offers, Request, add_schedule, cell_price, row_penalty
 
 _NO_GAIN = 1e-9
 _PAIRS = 4
@@ -60,7 +65,13 @@ class Pace(NamedTuple):
 
 @kernel
 def blend_pools(
-    covers: Covers, request: Request, offers: Offers, pools: Pools, blend: Blend, scope: Scope, pace: Pace
+    covers: Covers,
+    request: Request,
+    offers: Offers,
+    pools: Pools,
+    blend: Blend,
+    scope: Scope,
+    pace: Pace,
 ) -> tuple[float, float]:
     """Take in the offers and move the weights. Leaves new duals, shares and cutoffs in `request`.
 
@@ -89,7 +100,10 @@ def blend_pools(
             penalty += pools.weight[nurse, schedule] * pools.cost[nurse, schedule]
     for row in range(len(blend.sums)):
         total = blend.sums[row]
-        low, high = covers.knots[covers.first_knot[row]], covers.knots[covers.first_knot[row + 1] - 1]
+        low, high = (
+            covers.knots[covers.first_knot[row]],
+            covers.knots[covers.first_knot[row + 1] - 1],
+        )
         penalty += row_penalty(covers, row, total)
         outside += max(low - total, total - high, 0.0)
     return penalty, outside
@@ -114,7 +128,9 @@ def _dual(covers: Covers, blend: Blend, pace: Pace, row: int) -> float:
 
 
 @inner
-def _value_pool(covers: Covers, request: Request, pools: Pools, blend: Blend, scope: Scope, nurse: int) -> int:
+def _value_pool(
+    covers: Covers, request: Request, pools: Pools, blend: Blend, scope: Scope, nurse: int
+) -> int:
     """Fill in `values`, and return the cheapest schedule."""
     (days, choices), best = blend.prices.shape, 0
     first_cell, pull = covers.group[nurse] * days * choices, request.pull[nurse]
@@ -145,7 +161,13 @@ def _value_outside(covers: Covers, request: Request, row: Rows, scope: Scope, nu
 
 @inner
 def _rebalance(
-    covers: Covers, request: Request, pools: Pools, blend: Blend, scope: Scope, pace: Pace, nurse: int
+    covers: Covers,
+    request: Request,
+    pools: Pools,
+    blend: Blend,
+    scope: Scope,
+    pace: Pace,
+    nurse: int,
 ) -> None:
     """Move weight from the dearest schedules in use to the cheapest ones, pair by pair."""
     _value_pool(covers, request, pools, blend, scope, nurse)

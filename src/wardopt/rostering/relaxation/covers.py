@@ -92,7 +92,9 @@ def _line(
         knots = sorted(knot for knot in {low, high, *edges} if low <= knot <= high)
     costs = [sum(_penalty(limit, knot + constant) for limit in soft) for knot in knots]
     slopes = [(costs[k + 1] - costs[k]) / (knots[k + 1] - knots[k]) for k in range(len(knots) - 1)]
-    return list(zip(knots, costs, [*slopes, math.inf], strict=False)), (low == least) + 2 * (high == most)
+    return list(zip(knots, costs, [*slopes, math.inf], strict=False)), (low == least) + 2 * (
+        high == most
+    )
 
 
 def _penalty(limit: Limit, total: int) -> int:

@@ -9,10 +9,9 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from wardopt.rostering.relaxation.mixture import Mixture
+from wardopt.rostering.relaxation.record import Steps
 from wardopt.rostering.schedules.arrays import Rows
-
-from .mixture import Mixture
-from .record import Steps
 
 _OVERTIME = 0.25
 _STILL_ROUNDS = 2
@@ -26,6 +25,11 @@ class Descent(NamedTuple):
     last_pull: float = 0.08
     first_drift: float = 0.25
     last_drift: float = 0.02
+
+
+def usual_rounds(mixture: Mixture) -> int:
+    """A long horizon has more to settle."""
+    return max(40, mixture.programme.data.days // 2)
 
 
 def dive(

@@ -6,16 +6,16 @@ from typing import Self
 
 import numpy as np
 
+from wardopt.rostering.relaxation.blending import Blend, Pace, Pools, Scope, blend_pools
+from wardopt.rostering.relaxation.pricer import Pricer
+from wardopt.rostering.relaxation.pricing import Request
 from wardopt.rostering.schedules.arrays import Effort, Floats, Integers, Rows
-
-from .blending import Blend, Pace, Pools, Scope, blend_pools
-from .pricer import Pricer
 
 _POOL = 64
 _PASSES = 16
 """Over the pools, in each round."""
 _TINY = 5000
-"""With fewer arcs than this for all nurses together, calling the kernel costs more than running it."""
+"""With fewer arcs than this in all, calling the kernel costs more than running it."""
 _STEEPEST = 1e6
 """Times the scale."""
 
@@ -63,8 +63,8 @@ class Mixture:
 
     def copy(self) -> Self:
         twin = copy.copy(self)
-        twin.pools, twin._blend = (type(own)(*map(np.copy, own)) for own in (self.pools, self._blend))  # type: ignore[assignment]
-        twin.request = type(self.request)(*self.request[:2], *map(np.copy, self.request[2:]))
+        twin.pools, twin._blend = copy.deepcopy((self.pools, self._blend))
+        twin.request = Request(*self.request[:2], *copy.deepcopy(self.request[2:]))
         return twin
 
     def for_threads(self) -> list[Self]:
@@ -89,7 +89,9 @@ class Mixture:
             self.blend(1)
         return True
 
-    def narrow(self, rows: Rows, costs: Floats, centre: Floats, nurses: Integers, days: range) -> None:
+    def narrow(
+        self, rows: Rows, costs: Floats, centre: Floats, nurses: Integers, days: range
+    ) -> None:
         """Start again from a roster, of which only these nurses' days may change."""
         self.request = self.request._replace(allowed=self.programme.pinned(rows, nurses, days))
         self.request.shares[:] = self.request.pull[:] = self._blend.sums[:] = 0
@@ -119,7 +121,13 @@ class Mixture:
     def blend(self, passes: int) -> None:
         pace = Pace(passes, float(self.stiffness), self.drift, _STEEPEST * self.programme.scale)
         self.penalty, self.outside = blend_pools(
-            self.programme.covers, self.request, self.pricer.offers, self.pools, self._blend, self.scope, pace
+            self.programme.covers,
+            self.request,
+            self.pricer.offers,
+            self.pools,
+            self._blend,
+            self.scope,
+            pace,
         )
 
     def rounded(self) -> tuple[Rows, float]:

@@ -13,19 +13,20 @@ from wardopt.method import Answer
 from wardopt.result import Limits
 from wardopt.rostering.indexed import Indexed
 from wardopt.rostering.instance import RosterInstance
+from wardopt.rostering.relaxation.covers import ImpossibleCoverError
+from wardopt.rostering.relaxation.diving import Descent, dive, usual_rounds
+from wardopt.rostering.relaxation.mixture import Mixture
+from wardopt.rostering.relaxation.pricer import Pricer
+from wardopt.rostering.relaxation.programme import Programme
+from wardopt.rostering.relaxation.record import Record, Steps
 from wardopt.rostering.rules import Cover
-
-from .covers import ImpossibleCoverError
-from .diving import Descent, dive
-from .mixture import Mixture
-from .pricer import Pricer
-from .programme import Programme
-from .record import Record, Steps
 
 _FIRST_ROUNDS = 80
 _RELAX_SHARE = 0.3
 _DIVE_SHARE = 0.7
 """Of what is left by then."""
+_LONG_HORIZON = 100
+_PLUNGE = Descent(stiffness=0.15, first_pull=0.1, last_pull=0.2, first_drift=0.05)
 _STIFFENING = 1.15
 _STIFFEST = 0.2
 """Times the scale."""
@@ -39,7 +40,9 @@ def search_with(
     if context.should_stop():
         return Answer(message="the time ran out while the model was being built")
     try:
-        record = Record(Programme(data, None if context.iterations else context.time_limit), context)
+        record = Record(
+            Programme(data, None if context.iterations else context.time_limit), context
+        )
     except ImpossibleCoverError:
         return Answer(infeasible=True)
     pricer = Pricer(record, context.threads)
@@ -56,9 +59,10 @@ def opening(mixture: Mixture) -> Steps:
         return
     record.offer(*mixture.rounded())
     yield
+    if mixture.programme.data.days > _LONG_HORIZON:  # so that an interrupted run has a fair roster
+        yield from dive(mixture.copy(), _PLUNGE, 6, record.offer, record.left() / 5)
     yield from relax(mixture, _FIRST_ROUNDS, _RELAX_SHARE * record.left())
-    # A long horizon has more to settle, and there may be no time for a second dive.
-    rounds = max(40, mixture.programme.data.days // 2)
+    rounds = usual_rounds(mixture)
     yield from dive(mixture.copy(), Descent(), rounds, record.offer, _DIVE_SHARE * record.left())
 
 
@@ -98,4 +102,6 @@ def warm_up() -> None:
         mixture.programme.regrets(rows, mixture.centre)
 
     with announcing("the schedule kernel"):
-        search_with(instance, Context(Ledger(instance, lambda _: None), Limits(), 0, None), use_each)
+        search_with(
+            instance, Context(Ledger(instance, lambda _: None), Limits(), 0, None), use_each
+        )

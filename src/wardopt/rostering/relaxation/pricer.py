@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 
 from wardopt.registry import capability
+from wardopt.rostering.relaxation.pricing import Offers, Request, cost_rows, price_nurses
+from wardopt.rostering.relaxation.record import Record
 from wardopt.rostering.schedules.arrays import Effort, Flags, Floats, Integers, Rows, Terms
 from wardopt.rostering.schedules.best import Desk
 from wardopt.rostering.schedules.compiling import most_priced, new_labels, new_table
-
-from .pricing import Offers, Request, cost_rows, price_nurses
-from .record import Record
 
 _WIDTH = 16
 _WIDEST = 8192
@@ -66,7 +65,9 @@ class Pricer:
     def price(self, request: Request, nurses: Integers, effort: Effort) -> bool:
         """Fill in `offers` for these nurses. False if the run ended first."""
         work = self.arcs * effort.tries * (1 + effort.widest // (8 * _WIDTH))
-        threads = max(min(self.threads, len(nurses), int(len(nurses) * work / _ARCS_FOR_A_THREAD)), 1)
+        threads = max(
+            min(self.threads, len(nurses), int(len(nurses) * work / _ARCS_FOR_A_THREAD)), 1
+        )
         size = max(min(int(_ARCS_A_CALL / work), math.ceil(len(nurses) / threads)), 1)
         batches = iter([nurses[first : first + size] for first in range(0, len(nurses), size)])
 
@@ -87,7 +88,7 @@ class Pricer:
         return finished and all(self.price_by_model(request, nurse) for nurse in others)
 
     def price_surely(self, request: Request, nurses: Integers) -> bool:
-        """As `price`, but each nurse gets a schedule below her cutoff, or a proof that she has none."""
+        """As `price`, but each nurse gets a schedule below her cutoff, or a proof of none."""
         for effort in self._ever_harder():
             if not self.price(request, nurses, effort):
                 return False
@@ -110,7 +111,10 @@ class Pricer:
         )
         offers.cost[nurse], offers.value[nurse] = math.inf, request.cutoffs[nurse]
         offers.lower[nurse] = lower
-        if row is not None and (value := cost + prices[np.arange(len(row)), row].sum()) < request.cutoffs[nurse]:
+        if (
+            row is not None
+            and (value := cost + prices[np.arange(len(row)), row].sum()) < request.cutoffs[nurse]
+        ):
             offers.rows[nurse], offers.cost[nurse], offers.value[nurse] = row, cost, value
         return True
 
@@ -118,7 +122,9 @@ class Pricer:
         """By nurse: her own penalty, or infinity if she breaks a hard rule."""
         programme, data, context = self.programme, self.programme.data, self.record.context
         costs = np.empty(data.nurses)
-        cost_rows(programme.rules, data.cost, data.allowed, rows, self._desks[0].table.totals, costs)
+        cost_rows(
+            programme.rules, data.cost, data.allowed, rows, self._desks[0].table.totals, costs
+        )
         for nurse in programme.uncarried:
             only = data.allowed[nurse] & (rows[nurse, :, None] == np.arange(data.choices))
             costs[nurse] = self._best_schedule(data, nurse, np.zeros(only.shape), only, context)[1]

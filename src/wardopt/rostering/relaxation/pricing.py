@@ -4,11 +4,10 @@ import math
 from typing import NamedTuple
 
 from wardopt.jit import inner, kernel
+from wardopt.rostering.relaxation.covers import Covers
 from wardopt.rostering.schedules.arrays import Effort, Flags, Floats, Integers, Rows, Rules
 from wardopt.rostering.schedules.best import Desk, best_schedule
 from wardopt.rostering.schedules.costs import rule_cost
-
-from .covers import Covers
 
 
 class Request(NamedTuple):
@@ -64,7 +63,9 @@ def price_nurses(
         value, lower = best_schedule(rules, contract, tolls[nurse], desk, effort, cutoff, row)
         offers.value[nurse], offers.lower[nurse], offers.cost[nurse] = value, lower, math.inf
         if value < cutoff:
-            offers.cost[nurse] = _own_cost(rules, request.cost, request.allowed, nurse, row, desk.table.totals)
+            offers.cost[nurse] = _own_cost(
+                rules, request.cost, request.allowed, nurse, row, desk.table.totals
+            )
 
 
 @kernel

@@ -7,11 +7,10 @@ from statistics import median
 import numpy as np
 
 from wardopt.rostering.indexed import Indexed
+from wardopt.rostering.relaxation.covers import compile_covers
+from wardopt.rostering.relaxation.pricing import cover_bound, cover_penalty, row_regrets
 from wardopt.rostering.schedules.arrays import Flags, Floats, Integers, Rows
 from wardopt.rostering.schedules.compiling import compile_rules
-
-from .covers import compile_covers
-from .pricing import cover_bound, cover_penalty, row_regrets
 
 TABLE_WORK = 2e7
 """Cells for one nurse's table, and so many more for each second that the run has for her."""
@@ -100,7 +99,9 @@ class Programme:
         steepest = [max(limit.weight or 0 for limit in row.limits) for row in data.covers]
         if any(steepest) and all(limit.weight for row in data.covers for limit in row.limits):
             return median(steepest)
-        own = (row for rows in (*data.counts, *data.runs, *data.patterns) for row in rows)
-        weights = [row.limit.weight for row in own if row.limit.weight]
+        limits = [row.limit for rows in data.counts for row in rows]
+        limits += [row.limit for rows in data.runs for row in rows]
+        limits += [row.limit for rows in data.patterns for row in rows]
+        weights = [limit.weight for limit in limits if limit.weight]
         typical = [median(some) for some in (weights, [w for w in steepest if w]) if some]
         return float(max([*typical, 3 * int(data.cost.max()), 1]))

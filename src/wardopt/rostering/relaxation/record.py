@@ -10,9 +10,8 @@ from functools import partial
 from wardopt.context import Context
 from wardopt.method import Answer
 from wardopt.native import Relay
+from wardopt.rostering.relaxation.programme import Programme
 from wardopt.rostering.schedules.arrays import Rows
-
-from .programme import Programme
 
 Steps = Iterator[None]
 """A search that pauses after each step, so that several can take turns on a thread."""
@@ -27,7 +26,6 @@ class Record:
         self.bound = 0.0
         """Infinite if there is no feasible roster."""
         self.steps = 0
-        self._failed = False
         self._gains: dict[int, float] = defaultdict(float)
         self._relay = Relay(context)
         self._lock = threading.Lock()
@@ -36,16 +34,15 @@ class Record:
     def penalty(self) -> float:
         return self.best[0]
 
-    def offer(self, rows: Rows, penalty: float) -> bool:
-        """Whether the roster is better. One that is as good takes over too, for a change."""
+    def offer(self, rows: Rows, penalty: float) -> None:
+        """A roster that is as good as the best takes over too, so that searches move on."""
         with self._lock:
-            is_better, before = penalty < self.penalty, self.penalty
+            before = self.penalty
             if penalty <= self.penalty and penalty < math.inf:
                 self.best = (penalty, rows.copy())
-            if is_better:
-                self._gains[threading.get_ident()] += min(before - penalty, self.programme.scale * 100)
+            if penalty < before:
+                self._gains[threading.get_ident()] += before - penalty if before < math.inf else 1
                 self._relay.offer(partial(self.programme.data.decode, rows.copy()), penalty)
-        return is_better
 
     def own_gains(self) -> float:
         """By how much this thread has lowered the penalty."""
@@ -62,7 +59,7 @@ class Record:
                 self._relay.offer_bound(bound if bound < math.inf else None)
 
     def is_over(self) -> bool:
-        return self.bound >= self.penalty or self._failed or self.context.should_stop() or not self.steps_left
+        return self.bound >= self.penalty or self.context.should_stop() or self.steps_left <= 0
 
     @property
     def steps_left(self) -> float:
@@ -76,9 +73,16 @@ class Record:
         """Of the run, by that clock."""
         return self.context.remaining if self.context.iterations is None else self.steps_left
 
+    def step_cost(self) -> float:
+        """By that clock, what a step has taken so far, had it been on one thread."""
+        if self.context.iterations is not None:
+            return 1.0
+        return self.context.elapsed * self.context.threads / max(self.steps, 1)
+
     def run(self, searches: Sequence[Steps]) -> None:
-        """Each on a thread of its own, until it ends or the run is over."""
-        self._relay.run([partial(self._drive, search) for search in searches])
+        """Each on a thread of its own, until one of them ends or the run is over."""
+        ended = threading.Event()
+        self._relay.run([partial(self._drive, search, ended) for search in searches])
 
     def take_turns(self, shares: dict[Steps, float], until: Steps | None = None) -> Steps:
         """Several searches as one. It ends with `until`, or else with the last of them."""
@@ -100,10 +104,9 @@ class Record:
             return Answer(bound=bound, message=message)
         return Answer(self.programme.data.decode(rows), penalty, bound, message=message)
 
-    def _drive(self, search: Steps) -> None:
+    def _drive(self, search: Steps, ended: threading.Event) -> None:
         try:
-            while not self.is_over() and next(search, self) is not self:
+            while not (ended.is_set() or self.is_over()) and next(search, self) is not self:
                 self.steps += 1
-        except BaseException:
-            self._failed = True  # the other threads must not search on
-            raise
+        finally:
+            ended.set()

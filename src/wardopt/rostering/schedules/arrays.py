@@ -112,7 +112,7 @@ class Table(NamedTuple):
     totals: Integers
     """By resource of the contract."""
     ahead: Integers
-    """By day and priced resource, what is still to gain: LEAST, MOST and ON_PATH, the table's best."""
+    """By day and priced resource, what is still to gain: LEAST, MOST, and ON_PATH of the table."""
 
 
 class Labels(NamedTuple):
@@ -146,3 +146,4 @@ class Effort(NamedTuple):
     steering: float
     """If not 0, how hard the first search of a try steers the priced sums towards their limits."""
     per_state: int
+    """The most labels in one state while it steers, so that they don't all meet one dead end."""

@@ -4,8 +4,7 @@ import math
 from typing import NamedTuple
 
 from wardopt.jit import inner, outlined
-
-from .arrays import (
+from wardopt.rostering.schedules.arrays import (
     LEAST_TOLL,
     MOST_TOLL,
     ON_PATH,
@@ -17,9 +16,9 @@ from .arrays import (
     Table,
     Terms,
 )
-from .completion import arc, bound_at, fill_table
-from .costs import gain_of, off_target, rule_cost, terms_of
-from .labels import search_labels
+from wardopt.rostering.schedules.completion import arc, bound_at, fill_table
+from wardopt.rostering.schedules.costs import gain_of, off_target, rule_cost, terms_of
+from wardopt.rostering.schedules.labels import search_labels
 
 _TIE = 1e-7
 _WIDENING = 8
@@ -65,7 +64,17 @@ def best_schedule(
             if lower >= best - _TIE or width > widest:
                 break
             cost, dropped = search_labels(
-                rules, contract, prices, tolls, table, labels, width, steering, effort.per_state, best - _TIE, draft
+                rules,
+                contract,
+                prices,
+                tolls,
+                table,
+                labels,
+                width,
+                steering,
+                effort.per_state,
+                best - _TIE,
+                draft,
             )
             lower = max(lower, min(cost, dropped, best - _TIE))
             width, steering = width * _WIDENING, 0.0
@@ -130,8 +139,12 @@ def _move_tolls(rules: Rules, terms: Terms, tolls: Floats, desk: Desk, gap: floa
 
 @inner
 def _excess(rules: Rules, terms: Terms, tolls: Floats, desk: Desk, own: int) -> tuple[float, int]:
-    """How far the path's sum is above what its toll calls for, in days' worth, and a day's worth."""
-    resources, resource, ahead = rules.resources, terms.first_resource + own, desk.table.ahead[0, own]
+    """How many steps the path's sum is above what its toll calls for, and the step."""
+    resources, resource, ahead = (
+        rules.resources,
+        terms.first_resource + own,
+        desk.table.ahead[0, own],
+    )
     step = resources.step[resource]
     return off_target(resources, resource, tolls[own], ahead, ahead[ON_PATH]) / step, step
 

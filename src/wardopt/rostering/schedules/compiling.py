@@ -14,13 +14,24 @@ from wardopt.rostering.automata import (
     Sequences,
 )
 from wardopt.rostering.indexed import CountRow, Indexed, PatternRow, RunRow
-
-from .arrays import LANES, Contracts, Labels, Machines, Resources, Rules, Table, Terms
-from .layout import Layout, lay_out
-from .machine import Machine, build_machine
-from .resources import Resource
+from wardopt.rostering.schedules.arrays import (
+    LANES,
+    Contracts,
+    Labels,
+    Machines,
+    Resources,
+    Rules,
+    Table,
+    Terms,
+)
+from wardopt.rostering.schedules.layout import Layout, lay_out
+from wardopt.rostering.schedules.machine import Machine, build_machine
+from wardopt.rostering.schedules.resources import Resource
 
 Arrays = TypeVar("Arrays", Machines, Resources, Contracts)
+
+_MOST_CELLS = 3e7
+"""In use in a table, of 8 bytes each."""
 
 
 class _Contract(NamedTuple):
@@ -39,11 +50,11 @@ class _Reading(NamedTuple):
 
 
 def compile_rules(data: Indexed, work: float) -> Rules:
-    """`work` is about how many cells of the table one nurse's pricing may compute."""
+    """`work` is about how many cells times choices one nurse's table may have."""
     nurses_of: dict[_Contract, list[int]] = defaultdict(list)
-    for nurse, usable in enumerate(data.allowed.any(axis=1).tolist()):
-        own = (tuple(rules[nurse]) for rules in (data.runs, data.patterns, data.counts))
-        nurses_of[_Contract(*own, tuple(usable), data.history[nurse])].append(nurse)  # type: ignore[call-arg, arg-type]
+    for nurse, usable in enumerate(np.asarray(data.allowed.any(axis=1)).tolist()):
+        own = tuple(data.runs[nurse]), tuple(data.patterns[nurse]), tuple(data.counts[nurse])
+        nurses_of[_Contract(*own, tuple(usable), data.history[nurse])].append(nurse)
     longest = data.days + max(map(len, data.history))
     contracts_of: dict[_Reading, list[_Contract]] = defaultdict(list)
     for contract in nurses_of:
@@ -56,8 +67,9 @@ def compile_rules(data: Indexed, work: float) -> Rules:
             continue
         packer.add_machine(machine)
         for contract in contracts:
-            arcs = data.days * len(machine.tables.end) * max(sum(contract.usable), 1)
-            layout = lay_out(_resources(contract, reading), data.days, work / arcs)
+            cells = min(work / max(sum(contract.usable), 1), _MOST_CELLS)
+            room = cells / (data.days * len(machine.tables.end))
+            layout = lay_out(_resources(contract, reading), data.days, room)
             numbers[nurses_of[contract]] = packer.add_contract(layout, contract.history)
     return Rules(numbers, *packer.arrays())
 
@@ -135,7 +147,7 @@ class _Packer:
 
     def add_contract(self, layout: Layout, history: History) -> int:
         machine, main, placed = self._machines[-1], layout.main, layout.strides()
-        followed = placed + [(main, 0)] * bool(main)
+        followed = [*placed, (main, 0)] if main else placed
         own = [(resource, 0) for resource in layout.priced] + followed
         rise, shift = np.zeros((2, 1, self._days, self._choices), np.int32)
         watched = np.zeros((1, self._days), np.int64)
@@ -166,7 +178,9 @@ class _Packer:
         twin = np.array([[kinds.index(kind) for kind in kinds]], np.int32)
         row = np.array([terms], np.int64)
         self._contracts.append(
-            Contracts(row, rise, shift, twin, watched, settles[None], landing.ravel(), charge.ravel())
+            Contracts(
+                row, rise, shift, twin, watched, settles[None], landing.ravel(), charge.ravel()
+            )
         )
         return len(self._contracts) - 1
 

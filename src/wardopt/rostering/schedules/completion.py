@@ -3,10 +3,9 @@
 import math
 
 from wardopt.jit import inner, outlined
-
-from .arrays import LANES, LEAST, MOST, Floats, Rules, Table, Terms
-from .costs import first_outlook, pattern_effect, penalty, terms_of
-from .lanes import lower_lanes
+from wardopt.rostering.schedules.arrays import LANES, LEAST, MOST, Floats, Rules, Table, Terms
+from wardopt.rostering.schedules.costs import first_outlook, pattern_effect, penalty, terms_of
+from wardopt.rostering.schedules.lanes import lower_lanes
 
 _NO_LEVEL = 2**30
 
@@ -107,7 +106,9 @@ def _reach(rules: Rules, contract: int, terms: Terms, table: Table) -> None:
 @inner
 def _fill_end(rules: Rules, terms: Terms, table: Table, day: int, state: int, free: int) -> int:
     low, high = table.levels[day, state, 0], min(table.levels[day, state, 1], terms.top_level)
-    while terms.main >= 0 and low <= high and penalty(rules.resources, terms.main, low * terms.unit):
+    while (
+        terms.main >= 0 and low <= high and penalty(rules.resources, terms.main, low * terms.unit)
+    ):
         low += 1
     cost = rules.machines.end[terms.first_state + state]
     if cost == math.inf:
@@ -151,7 +152,9 @@ def _fill_state(
             source = table.origin[day + 1, after] + (low + rise) * terms.spots + shift
             cell = first & -LANES
             while cell < stop:
-                lower_lanes(table.cells, free + cell, source + cell, cost, first - cell, stop - cell)
+                lower_lanes(
+                    table.cells, free + cell, source + cell, cost, first - cell, stop - cell
+                )
                 cell += LANES
     return end
 

@@ -3,8 +3,7 @@
 import math
 
 from wardopt.jit import inner, outlined
-
-from .arrays import (
+from wardopt.rostering.schedules.arrays import (
     HIGH,
     LEAST,
     LOW,

@@ -3,8 +3,7 @@
 import math
 
 from wardopt.jit import inner, outlined
-
-from .arrays import (
+from wardopt.rostering.schedules.arrays import (
     HIGH,
     LEAST,
     LOW,
@@ -18,8 +17,15 @@ from .arrays import (
     Table,
     Terms,
 )
-from .completion import arc, bound_at
-from .costs import first_outlook, gain_of, off_target, outlook, penalty, terms_of
+from wardopt.rostering.schedules.completion import arc, bound_at
+from wardopt.rostering.schedules.costs import (
+    first_outlook,
+    gain_of,
+    off_target,
+    outlook,
+    penalty,
+    terms_of,
+)
 
 _STATE, _LEVEL, _SPOT = range(3)
 _MOST_RIVALS = 40
@@ -49,7 +55,9 @@ def search_labels(
         labels.totals[0, 0, own] = 0
     count, dropped = 1, -math.inf if steering else math.inf
     for day in range(days):
-        waiting = _list_steps(rules, contract, terms, tolls, table, labels, day, count, steering, cutoff)
+        waiting = _list_steps(
+            rules, contract, terms, tolls, table, labels, day, count, steering, cutoff
+        )
         for state in range(terms.states):
             labels.crowd[state] = 0
         for position in range(waiting // 2 - 1, -1, -1):
@@ -65,7 +73,9 @@ def search_labels(
             labels.heap_steps[0] = labels.heap_steps[waiting]
             _sink(labels, 0, waiting)
             parent, choice = divmod(step, choices)
-            after = rules.machines.next[terms.first_state + labels.place[day & 1, parent, _STATE], choice]
+            after = rules.machines.next[
+                terms.first_state + labels.place[day & 1, parent, _STATE], choice
+            ]
             if steering and labels.crowd[after] >= per_state:
                 continue
             bound = _extend(rules, contract, terms, prices, tolls, table, labels, day, step, count)
@@ -115,7 +125,9 @@ def _list_steps(
             bound = so_far + cost + table.prices[day, choice]
             bound += bound_at(table, terms, day + 1, after, risen, spot + shift)
             if bound < cutoff:
-                labels.heap_keys[waiting] = bound + (steering * labels.detours[choice] if steering else 0.0)
+                labels.heap_keys[waiting] = bound + (
+                    steering * labels.detours[choice] if steering else 0.0
+                )
                 labels.heap_steps[waiting] = label * choices + choice
                 waiting += 1
     return waiting
@@ -146,7 +158,9 @@ def _weigh_detours(
         if not resources.counts[resource, day]:
             continue
         for choice in range(len(detours)):
-            gain = resources.gain[resource, choice] + (resources.bit[resource] & matches[choice] != 0)
+            gain = resources.gain[resource, choice] + (
+                resources.bit[resource] & matches[choice] != 0
+            )
             if gain:
                 further = off_target(resources, resource, toll, whole, expected + gain)
                 detours[choice] += weight * (further**2 - miss**2)
@@ -192,7 +206,9 @@ def _extend(
 
 
 @inner
-def _enters(rules: Rules, terms: Terms, table: Table, labels: Labels, day: int, label: int, buckets: int) -> bool:
+def _enters(
+    rules: Rules, terms: Terms, table: Table, labels: Labels, day: int, label: int, buckets: int
+) -> bool:
     """File the label with those at its place, unless one of them dominates it."""
     place = labels.place[day & 1]
     state, level, spot = place[label]
@@ -202,7 +218,11 @@ def _enters(rules: Rules, terms: Terms, table: Table, labels: Labels, day: int, 
         if rival < 0:
             break
         same = place[rival, _STATE] == state and place[rival, _LEVEL] == level
-        if same and place[rival, _SPOT] == spot and _dominates(rules, terms, table, labels, day, rival, label):
+        if (
+            same
+            and place[rival, _SPOT] == spot
+            and _dominates(rules, terms, table, labels, day, rival, label)
+        ):
             return False
         rival = labels.chain[rival]
     labels.chain[label], labels.buckets[bucket] = labels.buckets[bucket], label
@@ -210,7 +230,9 @@ def _enters(rules: Rules, terms: Terms, table: Table, labels: Labels, day: int, 
 
 
 @inner
-def _dominates(rules: Rules, terms: Terms, table: Table, labels: Labels, day: int, one: int, other: int) -> bool:
+def _dominates(
+    rules: Rules, terms: Terms, table: Table, labels: Labels, day: int, one: int, other: int
+) -> bool:
     """Whether `one` is no worse, however they are completed. Penalties are convex."""
     resources, now = rules.resources, day & 1
     lead = labels.cost[now, other] - labels.cost[now, one]

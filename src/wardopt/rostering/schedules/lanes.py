@@ -9,14 +9,14 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from .arrays import LANES
+from wardopt.rostering.schedules.arrays import LANES
 
 
 @intrinsic  # type: ignore[untyped-decorator]
 def lower_lanes(
     typing: Any, cells: Any, target: Any, source: Any, cost: Any, first: Any, stop: Any
 ) -> Any:
-    """For i from first to stop, below LANES: lower cells[target + i] to cost + cells[source + i]."""
+    """For each lane i in first:stop, lower cells[target + i] to cost + cells[source + i]."""
     signature = types.void(cells, types.int64, types.int64, types.float64, types.int64, types.int64)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:

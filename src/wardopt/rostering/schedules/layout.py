@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .arrays import Flags, Floats, Small
-from .resources import Resource
+from wardopt.rostering.schedules.arrays import Flags, Floats, Small
+from wardopt.rostering.schedules.resources import Resource
 
 _LEVELS_IN_USE = 0.3
 """About this share of the levels can be both reached and completed on a day."""
+_MOST_SETTLED = 100_000
+"""Spots times days: each contract keeps two arrays of that size."""
 _SHORT_DAYS = 14
 _SHORT_SHARE = 0.2
 _MINOR_SHARE = 0.002
@@ -71,7 +73,7 @@ def lay_out(resources: Sequence[Resource], days: int, room: float) -> Layout:
             continue
         wider = _with(layout, resource, days)
         size = (1 + _LEVELS_IN_USE * wider.top_level) * wider.spots
-        if size <= room * _share(resource, wider):
+        if size <= room * _share(resource, wider) and wider.spots * days <= _MOST_SETTLED:
             layout = wider
         else:
             layout.priced.append(resource)
@@ -80,7 +82,9 @@ def lay_out(resources: Sequence[Resource], days: int, room: float) -> Layout:
 
 def _share(resource: Resource, layout: Layout) -> float:
     """Of the room, for a table with this resource. The longer a sum, the better a toll does."""
-    if resource is layout.main or (resource.hard and resource.bit and layout.digits == [[resource]]):
+    if resource is layout.main or (
+        resource.hard and resource.bit and layout.digits == [[resource]]
+    ):
         return 1.0
     return _SHORT_SHARE if resource.days[-1] - resource.days[0] < _SHORT_DAYS else _MINOR_SHARE
 

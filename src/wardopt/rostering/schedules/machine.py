@@ -8,8 +8,7 @@ import numpy as np
 
 from wardopt.rostering.automata import Automaton, History, PatternAutomaton, Sequences
 from wardopt.rostering.indexed import Limit
-
-from .arrays import Machines
+from wardopt.rostering.schedules.arrays import Machines
 
 _MOST_STATES = 3000
 _MOST_COUNTED = 62

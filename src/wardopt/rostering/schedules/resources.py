@@ -7,8 +7,7 @@ from typing import Self
 import numpy as np
 
 from wardopt.rostering.indexed import CountRow, Limit, PatternRow
-
-from .arrays import Floats, Integers
+from wardopt.rostering.schedules.arrays import Floats, Integers
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,85 @@
+"""What `auto` and `lns` choose, share and fall back on."""
+
+import pytest
+
+import wardopt
+from wardopt.heuristics.rostering.lns import search as lns
+from wardopt.rostering import Cover, Pattern, generate
+from wardopt.rostering.indexed import Indexed
+from wardopt.rostering.relaxation.programme import Programme
+
+WARD = generate(6, 10, 2, seed=4)
+
+
+def optimum_of(instance):
+    result = wardopt.solve(instance, "cpsat", threads=1)
+    assert result.status == "optimal"
+    return result.objective
+
+
+def test_auto_is_the_default(tiny):
+    result = wardopt.solve(tiny)
+    assert (result.method.name, result.status, result.objective) == ("auto", "optimal", 100)
+
+
+@pytest.mark.parametrize("threads", [1, 2, 3])
+def test_the_threads_share_a_roster_and_a_bound_until_they_meet(threads, small_ward):
+    result = wardopt.solve(small_ward, "auto", threads=threads, time_limit=120)
+    assert (result.status, result.objective, result.disputes) == ("optimal", 157, ())
+
+
+@pytest.mark.parametrize("repair", ["kernel", "cpsat"])
+def test_each_repair_alone_mends_a_poor_roster(repair, monkeypatch):
+    def only_fill(root):
+        root.fill()
+        root.pricer.record.offer(*root.rounded())
+        yield
+
+    monkeypatch.setattr(lns, "opening", only_fill)
+    monkeypatch.setattr(lns.Repairs, "dive_afresh", lambda self: iter(()))
+    steps = {"kernel": 3000, "cpsat": 40}[repair]
+    first, mended = (wardopt.solve(WARD, "lns", repair=repair, iterations=n) for n in (1, steps))
+    assert mended.disputes == ()
+    assert mended.objective <= 1.05 * optimum_of(WARD) < first.objective
+
+
+@pytest.mark.parametrize("method", ["auto", "colgen", "lns"])
+def test_a_rule_that_is_too_large_for_the_kernel_is_still_solved(method):
+    """Remembering which of 14 days had a late shift takes thousands of states."""
+    ward, anything = generate(2, 16, 2), ["E", "L", None]
+    echo = Pattern(
+        name="echo", nurses="n1", sequences=[["L", *[anything] * 13, "L"]], max=0, weight=3
+    )
+    instance = ward.replace(rules=[*ward.rules, echo])
+    assert Programme(Indexed(instance)).uncarried == {0}
+    result = wardopt.solve(instance, method, iterations=200)
+    assert (result.objective, result.disputes) == (optimum_of(instance), ())
+    assert result.status == "optimal" or method == "lns"
+
+
+def test_a_square_of_many_values_goes_to_the_compact_model(tiny):
+    minutes = Cover(name="minutes", shifts="D", coefficient=6000, min=100, weight=1, squared=True)
+    instance = tiny.replace(rules=[*tiny.rules, minutes])
+    with pytest.raises(wardopt.InputError, match="squared sum of 'minutes'"):
+        wardopt.solve(instance, "colgen")
+    result = wardopt.solve(instance, "auto", iterations=100)
+    assert (result.status, result.objective) == ("optimal", 100 + 100**2)
+
+
+def test_weights_that_swamp_the_rounding_still_end_in_a_proof():
+    rules = [r.replace(weight=r.weight * 9_999_999 + 1) if r.weight else r for r in WARD.rules]
+    instance = WARD.replace(rules=rules)
+    result = wardopt.solve(instance, "auto", threads=1, time_limit=120)
+    assert (result.status, result.objective) == ("optimal", optimum_of(instance))
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("obstetrics", 8090), ("paediatrics", 8130)])
+def test_a_real_ward_is_proven(name, optimum):
+    """`anneal` reaches these values too."""
+    result = wardopt.solve(wardopt.read(name), time_limit=120)
+    assert (result.status, result.objective) == ("optimal", optimum)
+
+
+def test_a_long_horizon_gets_a_feasible_roster_from_the_first_step():
+    result = wardopt.solve(generate(8, 364, 4), iterations=1)
+    assert (result.status, result.disputes) == ("feasible", ())
