@@ -17,6 +17,12 @@ def optimum_of(instance):
     return result.objective
 
 
+def only_fill(root):
+    root.fill()
+    root.pricer.record.offer(*root.rounded())
+    yield
+
+
 def test_auto_is_the_default(tiny):
     result = wardopt.solve(tiny)
     assert (result.method.name, result.status, result.objective) == ("auto", "optimal", 100)
@@ -30,11 +36,6 @@ def test_the_threads_share_a_roster_and_a_bound_until_they_meet(threads, small_w
 
 @pytest.mark.parametrize("repair", ["kernel", "cpsat"])
 def test_each_repair_alone_mends_a_poor_roster(repair, monkeypatch):
-    def only_fill(root):
-        root.fill()
-        root.pricer.record.offer(*root.rounded())
-        yield
-
     monkeypatch.setattr(lns, "opening", only_fill)
     monkeypatch.setattr(lns.Repairs, "dive_afresh", lambda self: iter(()))
     steps = {"kernel": 3000, "cpsat": 40}[repair]
@@ -83,3 +84,16 @@ def test_a_real_ward_is_proven(name, optimum):
 def test_a_long_horizon_gets_a_feasible_roster_from_the_first_step():
     result = wardopt.solve(generate(8, 364, 4), iterations=1)
     assert (result.status, result.disputes) == ("feasible", ())
+
+
+def test_progress_shows_the_openings_roster_though_nothing_beats_it(monkeypatch):
+    seen = set()
+
+    def wait_for_progress(record, attempts):
+        while record.penalty not in seen:
+            yield
+
+    monkeypatch.setattr(lns, "opening", only_fill)
+    monkeypatch.setattr(lns, "adapt", wait_for_progress)
+    result = wardopt.solve(WARD, "lns", time_limit=20, callback=lambda now: seen.add(now.objective))
+    assert result.trace[0].seconds < result.limits.time_limit

@@ -12,7 +12,7 @@ import wardopt
 from wardopt.context import Context
 from wardopt.ledger import Ledger
 from wardopt.result import Limits
-from wardopt.rostering import Cover
+from wardopt.rostering import Count, Cover, RosterInstance
 from wardopt.rostering.evaluator import evaluate
 from wardopt.rostering.indexed import Indexed
 from wardopt.rostering.relaxation import programme
@@ -70,12 +70,14 @@ def request_for(pricer, prices, allowed):
     return request
 
 
-def check_offer(instance, pricer, prices):
+def offered_value(instance, pricer, prices):
+    """Checks the offer, if there is one."""
     row, offers = pricer.offers.rows[0], pricer.offers
+    if offers.cost[0] == math.inf:
+        return math.inf
     score = evaluate(instance, pricer.programme.data.decode(offers.rows))
-    assert score.feasible
-    assert offers.cost[0] == score.objectives["penalty"]
-    assert offers.value[0] == pytest.approx(offers.cost[0] + prices[range(len(row)), row].sum())
+    assert (score.feasible, score.objectives["penalty"]) == (True, offers.cost[0])
+    return offers.cost[0] + prices[range(len(row)), row].sum()
 
 
 @pytest.mark.parametrize("table_work", [0, 3e3, 1e9], ids=["labels", "both", "table"])
@@ -88,9 +90,8 @@ def test_the_kernel_finds_the_best_schedule_and_never_bounds_above_it(table_work
     for effort in (Effort(1, 1, 1, 0.0, 1), Effort(2, 2, 2, 0.0, 1), pricer.quick, pricer.exact):
         pricer.price(request, nurses, effort)
         assert offers.lower[0] <= best + 1e-9
-        if offers.cost[0] < math.inf:
-            check_offer(instance, pricer, prices)
-    assert (offers.lower[0], offers.value[0]) == pytest.approx((best, best), abs=1e-6)
+        value = offered_value(instance, pricer, prices)
+    assert (offers.lower[0], value) == pytest.approx((best, best), abs=1e-6)
     for cutoff in (best - 0.01, best + 0.01) if best < math.inf else ():
         request.cutoffs[:] = cutoff
         pricer.price(request, nurses, pricer.exact)
@@ -106,9 +107,21 @@ def test_cpsat_prices_a_nurse_whom_the_kernel_cannot_carry(case):
     assume(pricer.programme.uncarried)
     pricer.price(request_for(pricer, prices, allowed), np.arange(1), pricer.quick)
     assert best - 1e-5 <= pricer.offers.lower[0] <= best + 1e-9
-    if best < math.inf:
-        assert pricer.offers.value[0] == pytest.approx(best, abs=1e-5)
-        check_offer(instance, pricer, prices)
+    assert offered_value(instance, pricer, prices) == pytest.approx(best, abs=1e-5)
+
+
+def test_huge_tolls_do_not_round_the_bound_past_the_best_schedule():
+    """The sum is forced to its limit, so the toll cancels out but for rounding."""
+    days = [Count(name="days", shifts="D", amounts=[7], min=21, max=21)]
+    carriers = [Cover(name="price", shifts=[choice], max=1) for choice in (None, "D")]
+    instance = RosterInstance(days=6, nurses=["n0"], shifts=["D"], rules=days + carriers)
+    pricer, dice = pricer_for(instance, table_work=0), np.random.default_rng(0)
+    allowed = np.array([[False, True], [True, False]] * 3)
+    for _ in range(20):
+        prices = dice.normal(0, 8, (6, 2))
+        pricer.tolls[:] = dice.uniform(1e14, 1e15)
+        pricer.price(request_for(pricer, prices, allowed), np.arange(1), Effort(1, 1, 1, 0.0, 1))
+        assert pricer.offers.lower[0] <= prices[allowed].sum()
 
 
 @given(instance=instances(SMALL_SIZES), dice=st.randoms(use_true_random=True))

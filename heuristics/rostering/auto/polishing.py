@@ -42,11 +42,9 @@ class Polisher:
                 walker,
                 Stage(_MOVES_A_STAGE, temperature, 4 * rows.size, 1.2, 1.0, heavy, 1e6 * heavy),
             )
-            if (
-                not walker.memory.best_total[HARD]
-                and walker.memory.best_total[SOFT] < self._record.penalty
-            ):
-                self._record.offer(walker.memory.best, int(walker.memory.best_total[SOFT]))
+            total = walker.memory.best_total
+            if not total[HARD] and total[SOFT] < self._record.penalty:
+                self._record.offer(walker.memory.best, int(total[SOFT]))
             yield
         if not walker.state.total[HARD]:
             self._record.offer(walker.state.roster, int(walker.state.total[SOFT]))

@@ -87,29 +87,21 @@ class Repairs:
     def _resolve(self, neighbourhoods: Neighbourhoods) -> Steps:
         programme, (before, rows) = self._programme, self._record.best
         if rows is None:  # then any roster will do, and it may take a while to find
-            rows, nurses, days = (
-                self._root.rounded()[0],
-                programme.everyone,
-                range(programme.data.days),
-            )
+            rows, _ = self._root.rounded()
+            nurses, days = programme.everyone, range(programme.data.days)
             effort = self._cpsat_effort = 1.5 * self._cpsat_effort
         else:
-            (nurses, days), effort = (
-                neighbourhoods.draw(self._regrets(rows), self._dice),
-                _CPSAT_EFFORT,
-            )
+            nurses, days = neighbourhoods.draw(self._regrets(rows), self._dice)
+            effort = _CPSAT_EFFORT
         allowed, context = programme.pinned(rows, nurses, days), self._record.context
         repair = capability("rostering", "repair")
         repaired, ended = repair(programme.data, rows, nurses, allowed, effort, context)
         penalty = math.inf if repaired is None else self._pricer.penalty(repaired)
         if repaired is not None:
             self._offer(rows, before, repaired, penalty)
-        if (
-            ended
-            and len(nurses) * len(days) == rows.size
-            and (repaired is None or penalty < math.inf)
-        ):
-            self._record.prove(penalty)  # the neighbourhood was everything
+        was_everything = len(nurses) * len(days) == rows.size
+        if ended and was_everything and (repaired is None or penalty < math.inf):
+            self._record.prove(penalty)
         neighbourhoods.resize(1 if ended else -2)
         yield
 

@@ -128,8 +128,9 @@ class NodeSolver:
         """The master would rather pay fines. If it has to, its duals are a ray that proves it."""
         factor = 2 * (min(self._record.penalty, self._programme.ceiling) + 1)
         factor /= self._master.fine * solution.outside
+        tolls = self._pricer.tolls.copy()  # those for the ray are of no use afterwards
         bound = self._price(max(10 * factor, 10) * solution.duals, None, self._pricer.exact)
-        node.bound = max(node.bound, bound)
+        node.bound, self._pricer.tolls[:] = max(node.bound, bound), tolls
         if self.is_closed(node) or self._master.fine > _HEAVIEST_FINE:
             return False
         self._master.set_fine(10 * self._master.fine)

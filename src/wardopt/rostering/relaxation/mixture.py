@@ -6,7 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from wardopt.rostering.relaxation.blending import Blend, Pace, Pools, Scope, blend_pools
+from wardopt.rostering.relaxation.blending import Pace, Scope, blend_pools
+from wardopt.rostering.relaxation.pools import Blend, Pools
 from wardopt.rostering.relaxation.pricer import Pricer
 from wardopt.rostering.relaxation.pricing import Request
 from wardopt.rostering.schedules.arrays import Effort, Floats, Integers, Rows

@@ -13,7 +13,7 @@ from wardopt.rostering.relaxation.pricing import Offers, Request, cost_rows, pri
 from wardopt.rostering.relaxation.record import Record
 from wardopt.rostering.schedules.arrays import Effort, Flags, Floats, Integers, Rows, Terms
 from wardopt.rostering.schedules.best import Desk
-from wardopt.rostering.schedules.compiling import most_priced, new_labels, new_table
+from wardopt.rostering.schedules.workspace import most_priced, new_labels, new_table
 
 _WIDTH = 16
 _WIDEST = 8192
@@ -38,7 +38,6 @@ class Pricer:
         self.offers = Offers(
             np.zeros((data.nurses, data.days), np.uint8),
             np.full(data.nurses, math.inf),
-            np.zeros(data.nurses),
             np.zeros(data.nurses),
         )
         widest = int(min(max(_LABEL_STEPS / (data.days * data.choices), _WIDTH), _WIDEST))
@@ -104,18 +103,14 @@ class Pricer:
         if self.record.context.should_stop():
             return False
         programme, offers = self.programme, self.offers
-        prices = programme.cell_prices(request.duals, nurse)
+        prices = programme.cell_prices(request.duals)[programme.covers.group[nurse]]
         prices -= request.pull[nurse] * request.shares[nurse]
         row, cost, lower = self._best_schedule(
             programme.data, nurse, prices, request.allowed[nurse], self.record.context
         )
-        offers.cost[nurse], offers.value[nurse] = math.inf, request.cutoffs[nurse]
-        offers.lower[nurse] = lower
-        if (
-            row is not None
-            and (value := cost + prices[np.arange(len(row)), row].sum()) < request.cutoffs[nurse]
-        ):
-            offers.rows[nurse], offers.cost[nurse], offers.value[nurse] = row, cost, value
+        offers.cost[nurse], offers.lower[nurse] = math.inf, lower
+        if row is not None and cost + prices[range(len(row)), row].sum() < request.cutoffs[nurse]:
+            offers.rows[nurse], offers.cost[nurse] = row, cost
         return True
 
     def own_costs(self, rows: Rows) -> Floats:

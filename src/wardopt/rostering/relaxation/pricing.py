@@ -29,10 +29,8 @@ class Offers(NamedTuple):
     rows: Rows
     cost: Floats
     """The schedule's own penalty; infinite if none was found below the cutoff."""
-    value: Floats
-    """With the duals included."""
     lower: Floats
-    """No schedule has a lower value."""
+    """No schedule costs less, with the duals included."""
 
 
 @kernel
@@ -61,7 +59,7 @@ def price_nurses(
                 desk.prices[day, choice] = price
         contract, row, cutoff = rules.contract[nurse], offers.rows[nurse], request.cutoffs[nurse]
         value, lower = best_schedule(rules, contract, tolls[nurse], desk, effort, cutoff, row)
-        offers.value[nurse], offers.lower[nurse], offers.cost[nurse] = value, lower, math.inf
+        offers.lower[nurse], offers.cost[nurse] = lower, math.inf
         if value < cutoff:
             offers.cost[nurse] = _own_cost(
                 rules, request.cost, request.allowed, nurse, row, desk.table.totals

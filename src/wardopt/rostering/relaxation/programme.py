@@ -9,13 +9,11 @@ import numpy as np
 from wardopt.rostering.indexed import Indexed
 from wardopt.rostering.relaxation.covers import compile_covers
 from wardopt.rostering.relaxation.pricing import cover_bound, cover_penalty, row_regrets
-from wardopt.rostering.schedules.arrays import Flags, Floats, Integers, Rows
+from wardopt.rostering.schedules.arrays import RELATIVE_ERROR, Flags, Floats, Integers, Rows
 from wardopt.rostering.schedules.compiling import compile_rules
 
 TABLE_WORK = 2e7
 """Cells for one nurse's table, and so many more for each second that the run has for her."""
-_RELATIVE_ERROR = 1e-12
-"""Generous for sums of some thousand doubles."""
 
 
 class Programme:
@@ -49,26 +47,23 @@ class Programme:
         nurses = lowers.tolist()
         if math.inf in nurses:
             return math.inf
-        return rows + sum(nurses) - _RELATIVE_ERROR * (size + sum(map(abs, nurses))) - 1e-6
+        return rows + sum(nurses) - RELATIVE_ERROR * (size + sum(map(abs, nurses))) - 1e-6
 
     def rounded_up(self, bound: float) -> float:
         return math.ceil(bound / self.grain) * self.grain if math.isfinite(bound) else bound
 
-    def cell_prices(self, duals: Floats, nurse: int) -> Floats:
-        """By day and choice: what the duals charge."""
-        covers, cells = self.covers, self.data.days * self.data.choices
-        first = covers.first[covers.group[nurse] * cells :][: cells + 1]
-        entries = slice(first[0], first[-1])
-        charges = duals[covers.row[entries]] * covers.amount[entries]
-        prices = np.bincount(np.repeat(np.arange(cells), np.diff(first)), charges, cells)
-        return prices.reshape(self.data.days, -1).astype(float)
+    def cell_prices(self, duals: Floats) -> Floats:
+        """By group, day and choice: what the duals charge."""
+        covers = self.covers
+        prices = np.bincount(
+            self._cell_of, duals[covers.row] * covers.amount, len(covers.first) - 1
+        )
+        return prices.reshape(-1, self.data.days, self.data.choices).astype(float)
 
     def charges(self, duals: Floats, rows: Rows) -> Floats:
         """By nurse: what the duals charge for her schedule."""
-        covers, (_, days, choices) = self.covers, self.data.cost.shape
-        prices = np.bincount(self._cell_of, duals[covers.row] * covers.amount, len(covers.first))
-        cells = (covers.group[:, None] * days + np.arange(days)) * choices + rows
-        return np.asarray(prices[cells].sum(axis=1), float)
+        cells = self.covers.group[:, None], np.arange(self.data.days), rows
+        return np.asarray(self.cell_prices(duals)[cells].sum(axis=1), float)
 
     @cached_property
     def _cell_of(self) -> Integers:

@@ -81,7 +81,9 @@ class Record:
 
     def run(self, searches: Sequence[Steps]) -> None:
         """Each on a thread of its own, until one of them ends or the run is over."""
-        ended = threading.Event()
+        ended, (penalty, rows) = threading.Event(), self.best
+        if rows is not None:  # the relay drops what is still waiting when its searches end
+            self._relay.offer(partial(self.programme.data.decode, rows), penalty)
         self._relay.run([partial(self._drive, search, ended) for search in searches])
 
     def take_turns(self, shares: dict[Steps, float], until: Steps | None = None) -> Steps:

@@ -16,6 +16,8 @@ Small = NDArray[np.int32]
 Flags = NDArray[np.bool_]
 Rows = NDArray[np.uint8]
 
+RELATIVE_ERROR = 1e-12
+"""Generous for sums of some thousand doubles."""
 LANES = 8
 """Cells of the table that are worked on at once."""
 
@@ -49,6 +51,7 @@ class Resources(NamedTuple):
 
 LOW, HIGH, WEIGHT, SQUARED, LEAST_TOLL, MOST_TOLL = range(6)
 LEAST, MOST, ON_PATH = range(3)
+STATE, LEVEL, SPOT = range(3)
 
 
 class Contracts(NamedTuple):
@@ -119,7 +122,7 @@ class Labels(NamedTuple):
     """Partial schedules. All but the trail are kept for two days, odd and even."""
 
     place: Small
-    """State, level and spot."""
+    """STATE, LEVEL and SPOT."""
     cost: Floats
     outlook: Floats
     """The least that the priced resources can still add."""

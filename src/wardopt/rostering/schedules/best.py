@@ -8,6 +8,7 @@ from wardopt.rostering.schedules.arrays import (
     LEAST_TOLL,
     MOST_TOLL,
     ON_PATH,
+    RELATIVE_ERROR,
     Effort,
     Floats,
     Labels,
@@ -45,11 +46,11 @@ def best_schedule(
     better ones for the next.
     """
     terms, (table, labels, prices, draft) = terms_of(rules, contract), desk
-    best, lower = cutoff, -math.inf
+    best, lower, noise = cutoff, -math.inf, 0.0
     for attempt in range(effort.tries):
         _limit_tolls(rules, terms, tolls)
         relaxed = fill_table(rules, contract, prices, tolls, table)
-        lower = max(lower, relaxed)
+        lower, noise = max(lower, relaxed), max(noise, _toll_noise(rules, terms, tolls, len(row)))
         if lower >= best - _TIE:
             break
         cost = _follow_table(rules, contract, terms, tolls, desk)
@@ -81,7 +82,7 @@ def best_schedule(
         _move_tolls(rules, terms, tolls, desk, best - relaxed)
         if lower >= best - _TIE:
             break
-    return best, lower
+    return best, lower - noise
 
 
 @inner
@@ -114,6 +115,15 @@ def _follow_table(rules: Rules, contract: int, terms: Terms, tolls: Floats, desk
         for day in range(days - 1, -1, -1):
             table.ahead[day, own, ON_PATH] += table.ahead[day + 1, own, ON_PATH]
     return price
+
+
+@inner
+def _toll_noise(rules: Rules, terms: Terms, tolls: Floats, days: int) -> float:
+    """Tolls are added and taken off again, which rounding may not quite undo."""
+    size = 0.0
+    for own in range(terms.priced):
+        size += abs(tolls[own]) * rules.resources.step[terms.first_resource + own] * days
+    return RELATIVE_ERROR * size
 
 
 @inner

@@ -15,13 +15,10 @@ from wardopt.rostering.automata import (
 )
 from wardopt.rostering.indexed import CountRow, Indexed, PatternRow, RunRow
 from wardopt.rostering.schedules.arrays import (
-    LANES,
     Contracts,
-    Labels,
     Machines,
     Resources,
     Rules,
-    Table,
     Terms,
 )
 from wardopt.rostering.schedules.layout import Layout, lay_out
@@ -72,45 +69,6 @@ def compile_rules(data: Indexed, work: float) -> Rules:
             layout = lay_out(_resources(contract, reading), data.days, room)
             numbers[nurses_of[contract]] = packer.add_contract(layout, contract.history)
     return Rules(numbers, *packer.arrays())
-
-
-def new_table(rules: Rules) -> Table:
-    terms = [Terms(*row) for row in rules.contracts.terms.tolist()]
-    _, days, choices = rules.contracts.rise.shape
-    states = max((t.states for t in terms), default=0)
-    day_cells = max((t.states * ((t.top_level + 1) * t.spots + LANES) for t in terms), default=0)
-    margin = 2 * (LANES + max((t.spots for t in terms), default=0))
-    return Table(
-        np.empty((days + 1) * day_cells + margin),  # only the part in use is ever touched
-        np.empty((days + 1, states), np.int64),
-        np.empty((days + 1, states, 2), np.int32),
-        np.empty((days, choices)),
-        np.empty((days, choices), np.int32),
-        np.empty(days, np.int32),
-        np.empty(max((t.resources for t in terms), default=0), np.int64),
-        np.empty((days + 1, most_priced(rules), 3), np.int64),
-    )
-
-
-def most_priced(rules: Rules) -> int:
-    return int(rules.contracts.terms[:, Terms._fields.index("priced")].max(initial=0))
-
-
-def new_labels(rules: Rules, widest: int) -> Labels:
-    _, days, choices = rules.contracts.rise.shape
-    return Labels(
-        np.empty((2, widest, 3), np.int32),
-        np.empty((2, widest)),
-        np.empty((2, widest)),
-        np.empty((2, widest, most_priced(rules)), np.int64),
-        np.empty((days, widest), np.int32),
-        np.empty(widest * choices),
-        np.empty(widest * choices, np.int32),
-        np.empty(2 * widest, np.int32),
-        np.empty(widest, np.int32),
-        np.empty(len(rules.machines.end), np.int32),
-        np.empty(choices),
-    )
 
 
 def _reading(contract: _Contract, longest: int) -> _Reading:

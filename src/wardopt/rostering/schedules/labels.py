@@ -4,12 +4,9 @@ import math
 
 from wardopt.jit import inner, outlined
 from wardopt.rostering.schedules.arrays import (
-    HIGH,
-    LEAST,
-    LOW,
-    MOST,
-    ON_PATH,
-    WEIGHT,
+    LEVEL,
+    SPOT,
+    STATE,
     Floats,
     Labels,
     Rows,
@@ -21,15 +18,11 @@ from wardopt.rostering.schedules.completion import arc, bound_at
 from wardopt.rostering.schedules.costs import (
     first_outlook,
     gain_of,
-    off_target,
     outlook,
-    penalty,
     terms_of,
 )
-
-_STATE, _LEVEL, _SPOT = range(3)
-_MOST_RIVALS = 40
-"""A label is held against this many others. One that slips through costs only time."""
+from wardopt.rostering.schedules.dominance import enters
+from wardopt.rostering.schedules.steering import weigh_detours
 
 
 @outlined
@@ -48,8 +41,8 @@ def search_labels(
 ) -> tuple[float, float]:
     """The best cost below `cutoff`, if any, and the least bound of a label that had no room."""
     terms, (days, choices) = terms_of(rules, contract), prices.shape
-    labels.place[0, 0, _STATE] = terms.start
-    labels.place[0, 0, _LEVEL] = labels.place[0, 0, _SPOT] = 0
+    labels.place[0, 0, STATE] = terms.start
+    labels.place[0, 0, LEVEL] = labels.place[0, 0, SPOT] = 0
     labels.cost[0, 0], labels.outlook[0, 0] = 0.0, first_outlook(rules, terms, tolls, table)
     for own in range(terms.priced):
         labels.totals[0, 0, own] = 0
@@ -74,12 +67,12 @@ def search_labels(
             _sink(labels, 0, waiting)
             parent, choice = divmod(step, choices)
             after = rules.machines.next[
-                terms.first_state + labels.place[day & 1, parent, _STATE], choice
+                terms.first_state + labels.place[day & 1, parent, STATE], choice
             ]
             if steering and labels.crowd[after] >= per_state:
                 continue
             bound = _extend(rules, contract, terms, prices, tolls, table, labels, day, step, count)
-            if bound < cutoff and _enters(rules, terms, table, labels, day + 1, count, buckets):
+            if bound < cutoff and enters(rules, terms, table, labels, day + 1, count, buckets):
                 labels.trail[day, count] = step
                 labels.crowd[after] += 1
                 count += 1
@@ -87,7 +80,7 @@ def search_labels(
             dropped = min(dropped, labels.heap_keys[0])
     best, winner, last = math.inf, -1, days & 1
     for label in range(count):
-        end = rules.machines.end[terms.first_state + labels.place[last, label, _STATE]]
+        end = rules.machines.end[terms.first_state + labels.place[last, label, STATE]]
         cost = labels.cost[last, label] + labels.outlook[last, label] + end
         if cost < best:
             best, winner = cost, label
@@ -115,7 +108,7 @@ def _list_steps(
         state, level, spot = labels.place[now, label]
         so_far = labels.cost[now, label] + labels.outlook[now, label]
         if steering:
-            _weigh_detours(rules, terms, tolls, table, labels, day, label)
+            weigh_detours(rules, terms, tolls, table, labels, day, label)
         for choice in range(choices):
             after = rules.machines.next[terms.first_state + state, choice]
             if after < 0 or table.prices[day, choice] == math.inf:
@@ -131,41 +124,6 @@ def _list_steps(
                 labels.heap_steps[waiting] = label * choices + choice
                 waiting += 1
     return waiting
-
-
-@inner
-def _weigh_detours(
-    rules: Rules, terms: Terms, tolls: Floats, table: Table, labels: Labels, day: int, label: int
-) -> None:
-    """How far each choice leaves the sums off target, if the rest goes like the table's path.
-
-    A miss is the harder to mend the fewer days are left.
-    """
-    resources, detours, common = rules.resources, labels.detours, 0.0
-    matches = rules.machines.matches[terms.first_state + labels.place[day & 1, label, _STATE]]
-    for choice in range(len(detours)):
-        detours[choice] = 0.0
-    for own in range(terms.priced):
-        resource = terms.first_resource + own
-        expected = labels.totals[day & 1, label, own] + table.ahead[day + 1, own, ON_PATH]
-        step, toll, whole = resources.step[resource], tolls[own], table.ahead[0, own]
-        miss = off_target(resources, resource, toll, whole, expected)
-        if not miss and not off_target(resources, resource, toll, whole, expected + step):
-            continue
-        leeway = table.ahead[day + 1, own, MOST] - table.ahead[day + 1, own, LEAST]
-        weight = 1 / (step * (leeway + step))
-        common += weight * miss**2
-        if not resources.counts[resource, day]:
-            continue
-        for choice in range(len(detours)):
-            gain = resources.gain[resource, choice] + (
-                resources.bit[resource] & matches[choice] != 0
-            )
-            if gain:
-                further = off_target(resources, resource, toll, whole, expected + gain)
-                detours[choice] += weight * (further**2 - miss**2)
-    for choice in range(len(detours)):
-        detours[choice] += common
 
 
 @inner
@@ -198,59 +156,11 @@ def _extend(
     shifted = spot + arc(rules, contract, terms, tolls, day, state, choice)[1]
     cell = terms.first_spot + day * terms.spots + shifted
     cost = labels.cost[now, parent] + prices[day, choice] + rules.machines.cost[origin, choice]
-    labels.place[then, label, _STATE], labels.place[then, label, _LEVEL] = after, risen
-    labels.place[then, label, _SPOT] = rules.contracts.landing[cell]
+    labels.place[then, label, STATE], labels.place[then, label, LEVEL] = after, risen
+    labels.place[then, label, SPOT] = rules.contracts.landing[cell]
     labels.cost[then, label] = cost + rules.contracts.charge[cell]
     labels.outlook[then, label] = ahead
     return float(cost + ahead + bound_at(table, terms, day + 1, after, risen, shifted))
-
-
-@inner
-def _enters(
-    rules: Rules, terms: Terms, table: Table, labels: Labels, day: int, label: int, buckets: int
-) -> bool:
-    """File the label with those at its place, unless one of them dominates it."""
-    place = labels.place[day & 1]
-    state, level, spot = place[label]
-    bucket = (state * 7919 + level * 104729 + spot * 613) % buckets
-    rival = labels.buckets[bucket]
-    for _ in range(_MOST_RIVALS):
-        if rival < 0:
-            break
-        same = place[rival, _STATE] == state and place[rival, _LEVEL] == level
-        if (
-            same
-            and place[rival, _SPOT] == spot
-            and _dominates(rules, terms, table, labels, day, rival, label)
-        ):
-            return False
-        rival = labels.chain[rival]
-    labels.chain[label], labels.buckets[bucket] = labels.buckets[bucket], label
-    return True
-
-
-@inner
-def _dominates(
-    rules: Rules, terms: Terms, table: Table, labels: Labels, day: int, one: int, other: int
-) -> bool:
-    """Whether `one` is no worse, however they are completed. Penalties are convex."""
-    resources, now = rules.resources, day & 1
-    lead = labels.cost[now, other] - labels.cost[now, one]
-    for own in range(terms.priced):
-        resource = terms.first_resource + own
-        mine, theirs = labels.totals[now, one, own], labels.totals[now, other, own]
-        if mine == theirs:
-            continue
-        worst = table.ahead[day, own, MOST if mine > theirs else LEAST]
-        if resources.limits[resource, WEIGHT] < math.inf:
-            lead -= penalty(resources, resource, mine + worst)
-            lead += penalty(resources, resource, theirs + worst)
-        elif mine > theirs:
-            if mine + worst > resources.limits[resource, HIGH]:
-                return False
-        elif mine + worst < resources.limits[resource, LOW]:
-            return False
-    return bool(lead >= 0)
 
 
 @inner
