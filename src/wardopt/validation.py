@@ -1,9 +1,10 @@
 """The base of all validated data, and pydantic's findings in plain words."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, NoReturn, Self, TypeVar
+from types import GenericAlias
+from typing import Annotated, Any, NoReturn, Self, TypeVar, get_args
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, GetPydanticSchema, ValidationError
 
 from wardopt.errors import LocatedError, Location, unknown
 
@@ -20,7 +21,11 @@ def _not_a_bool(value: Any) -> Any:
 
 NotBool = BeforeValidator(_not_a_bool)
 """pydantic would take true for 1."""
-Frozenlist = Annotated[Sequence[Value], AfterValidator(tuple)]
+# pydantic checks and writes a tuple natively, but a Sequence in Python, several times slower.
+Frozenlist = Annotated[
+    Sequence[Value],
+    GetPydanticSchema(lambda kind, schema: schema(GenericAlias(tuple, (*get_args(kind), ...)))),
+]
 
 
 class Frozen(BaseModel):
@@ -61,6 +66,7 @@ def validated(model: type[Model], values: Mapping[str, Any], kind: str = "key") 
             choices = _keys_at(model, location)
             raise LocatedError(unknown(kind, location[-1], choices), location) from None
         stock = first["msg"][0].lower() + first["msg"][1:]
+        stock = stock.replace("valid tuple", "list").replace("tuple should", "the list should")
         text = str(cause) if isinstance(cause, ValueError) else stock
         if isinstance(first["input"], str | int | float):
             text += f" (got {first['input']!r})"

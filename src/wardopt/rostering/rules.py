@@ -20,19 +20,21 @@ Member = TypeVar("Member")
 
 def _several(value: Any) -> Any:
     """Let one name stand for a list of one, and give a set the same order in every process."""
+    if type(value) is list:
+        return value
     if isinstance(value, Set):
         return sorted(value, key=str)
     return (value,) if value is None or isinstance(value, str | int) else value
 
 
-def _distinct(members: Sequence[Member]) -> tuple[Member, ...]:
-    if len(set(members)) < len(members):
+def _distinct(members: Sequence[Member]) -> Sequence[Member]:
+    if len(members) > 1 and len(set(members)) < len(members):
         raise ValueError(f"{Counter(members).most_common(1)[0][0]!r} is listed twice")
-    return tuple(members)
+    return members
 
 
 Amount = Annotated[int, Field(ge=-LARGEST, le=LARGEST)]
-Listed = Annotated[Sequence[Member], BeforeValidator(_several), AfterValidator(_distinct)]
+Listed = Annotated[Frozenlist[Member], BeforeValidator(_several), AfterValidator(_distinct)]
 Shifts = Annotated[Listed[str | None], Field(min_length=1)]
 
 
