@@ -18,8 +18,12 @@ if TYPE_CHECKING:
     from wardopt.method import Answer, Method, Options
     from wardopt.outputs import export, plot
     from wardopt.reading import read
+    from wardopt.reporting import write_report
     from wardopt.result import Result, Solution
     from wardopt.solving import solve
+    from wardopt.study.pace import StudyProgress
+    from wardopt.study.results import Study
+    from wardopt.study.running import StudyPlan, plan_study, run_study
 
 __all__ = [
     "Answer",
@@ -32,15 +36,21 @@ __all__ = [
     "Progress",
     "Result",
     "Solution",
+    "Study",
+    "StudyPlan",
+    "StudyProgress",
     "Violation",
     "choose",
     "compare",
     "evaluate",
     "export",
+    "plan_study",
     "plot",
     "read",
     "read_solution",
+    "run_study",
     "solve",
+    "write_report",
 ]
 
 # Names load on first use, so that the command line starts at once.
@@ -57,7 +67,11 @@ _HOMES = {
     "outputs": ["export", "plot"],
     "reading": ["read"],
     "result": ["Result", "Solution"],
+    "reporting": ["write_report"],
     "solving": ["solve"],
+    "study.pace": ["StudyProgress"],
+    "study.results": ["Study"],
+    "study.running": ["StudyPlan", "plan_study", "run_study"],
 }
 _PACKAGES = ("admissions", "beds", "rostering", "testing")
 

@@ -38,7 +38,7 @@ def check_rule(goals: Goals, rule: str) -> None:
     if goals.single:
         raise InputError("choosing needs a problem with two objectives")
     if rule not in ("knee", "ends") and not re.fullmatch(r"spread\s*=\s*[1-9]\d{0,8}", rule):
-        _limit(goals, rule)
+        parse_limit(goals, rule)
 
 
 def pick(goals: Goals, front: Sequence[Solution], rule: str) -> list[Solution]:
@@ -49,7 +49,7 @@ def pick(goals: Goals, front: Sequence[Solution], rule: str) -> list[Solution]:
         return _spread(goals, front, 2)
     if rule.startswith("spread"):
         return _spread(goals, front, int(rule.partition("=")[2]))
-    name, limit = _limit(goals, rule)
+    name, limit = parse_limit(goals, rule)
     sign = 1 if goals.senses[name] == "max" else -1
     meeting = [p for p in front if sign * (p.objectives[name] - limit) >= -goals.tolerance]
     if not meeting:
@@ -58,7 +58,7 @@ def pick(goals: Goals, front: Sequence[Solution], rule: str) -> list[Solution]:
     return [min(meeting, key=lambda point: sign * point.objectives[name])]
 
 
-def _limit(goals: Goals, rule: str) -> tuple[str, float]:
+def parse_limit(goals: Goals, rule: str) -> tuple[str, float]:
     parts = re.fullmatch(r"\s*(\w+)\s*([<>]=)\s*(-?\d*\.?\d+)\s*(%?)\s*", rule)
     if not parts:
         raise InputError(f"unknown rule {rule!r}; choose by {RULES}")

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from wardopt.comparison import Comparison
+from wardopt.comparison import INSTANCE_FILE, Comparison
 from wardopt.config import Config, Settings, load_config
 from wardopt.decisions import decision_from, read_answers
 from wardopt.errors import InputError, UnavailableError, unknown
@@ -42,7 +42,8 @@ def compare(
         methods: As for `solve`. By default, every registered method that applies.
         seeds: The seeds, or how many to count from 0.
         solutions: Files or decisions from elsewhere, scored beside the methods.
-        out: A folder in which each run's result is saved as soon as it ends.
+        out: A folder in which each run's result is saved as soon as it ends, and then the
+            comparison, from which `write_report` makes a page.
         options: Each goes to the methods that have it; "anneal.block" goes to that method only.
 
     The other arguments are those of `solve`, and hold for each run.
@@ -92,7 +93,11 @@ def compare(
         interrupted = True
     skipped |= {label: f"{label} was not reached" for label in plans if label not in results}
     ordered = {label: results[label] for label in (*plans, *given) if label in results}
-    return Comparison._of(instance, ordered, skipped, interrupted)
+    comparison = Comparison._of(instance, ordered, skipped, interrupted)
+    if out is not None:
+        instance.save(Path(out) / INSTANCE_FILE)
+        comparison.save(Path(out) / "comparison.json")
+    return comparison
 
 
 def _seed_list(seeds: int | Iterable[int]) -> list[int]:

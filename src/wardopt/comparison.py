@@ -22,6 +22,9 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+INSTANCE_FILE = "compared-instance.json"
+"""Saved beside a comparison, for its report."""
+
 
 class ReferenceFront(Frozen):
     """What the fronts of a comparison are measured against."""

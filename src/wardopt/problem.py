@@ -10,7 +10,7 @@ from importlib.metadata import entry_points
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 from wardopt.errors import InputError, LocatedError, unknown
-from wardopt.evaluation import Evaluation
+from wardopt.evaluation import Evaluation, Number
 from wardopt.goals import Goals
 from wardopt.source import Source
 from wardopt.stored import Document
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from rich.console import RenderableType
 
+    from wardopt.changes import Change
     from wardopt.method import Answer
     from wardopt.result import Result, Solution
 
@@ -94,6 +95,10 @@ class Problem(ABC, Generic[InstanceType]):
     cell_type: type | None = None
     """Of the result's DataFrame; by default, whatever pandas infers."""
     pictures: tuple[str, ...] = ("summary",)
+    changes: Mapping[str, Callable[[Any, "Change"], Any]] = {}
+    """What a study's scenario may change beside the `parameters`, in the order of applying."""
+    generate: Callable[..., InstanceType]
+    """Makes a synthetic instance from whole numbers, one of which is its `seed`."""
 
     @abstractmethod
     def default_method(self, instance: InstanceType) -> str:
@@ -142,6 +147,10 @@ class Problem(ABC, Generic[InstanceType]):
 
     def landmarks(self, instance: InstanceType) -> dict[str, Decision]:
         """Decisions that come with the instance, by name, such as today's."""
+        return {}
+
+    def measures(self, instance: InstanceType) -> Mapping[str, Callable[["Solution"], Number]]:
+        """What a paper may report of an answer beside its objective, by name."""
         return {}
 
     def warnings(self, instance: InstanceType, solutions: "Sequence[Solution]") -> list[str]:

@@ -28,7 +28,7 @@ def read(path: PathArgument, /, **params: Any) -> Instance:
     """
     if str(path) in bundled() and not Path(path).is_file():
         entry = bundled()[str(path)]
-        return read(entry.path, **entry.params | params).replace(name=str(path))
+        return read(entry.path, **entry.params | params).model_copy(update={"name": str(path)})
     source = Source.open(_locate(path))
     if source.looks_like_json:
         return _read_document(source, source.json(), params)

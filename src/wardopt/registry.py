@@ -41,6 +41,11 @@ def registered_method(problem: str, name: str) -> Method:
         raise UnavailableError(f"{name} can't be loaded: {describe_crash(error)}") from None
 
 
+def registered_module(problem: str, name: str) -> str | None:
+    entries = _entries_for("methods", problem).get(name)
+    return entries[0].module if entries else None
+
+
 @cache
 def versions(*packages: str) -> str:
     """A back end's name. Looking it up takes longer than solving a small instance."""

@@ -76,7 +76,12 @@ def checked_seed(seed: object) -> int:
 
 
 def execute(
-    instance: Instance, plan: Plan, seed: int, initial: Decision | None, callback: Callback | None
+    instance: Instance,
+    plan: Plan,
+    seed: int,
+    initial: Decision | None,
+    callback: Callback | None,
+    known_digest: str | None = None,
 ) -> Result:
     problem, method = problem_of(instance), plan.method
 
@@ -89,7 +94,8 @@ def execute(
     ledger = Ledger(instance, notify)
     own_copy = None if initial is None else problem.decision(instance, initial)
     context = Context(ledger, plan.limits, seed, own_copy)
-    info = InstanceInfo(name=instance.name, note=instance.note, digest=instance.digest)
+    digest = known_digest or instance.digest
+    info = InstanceInfo(name=instance.name, note=instance.note, digest=digest)
     answer, backend, crash, setup_seconds, seconds = Answer(), None, None, 0.0, None
     outer, token = _running.get(), _running.set(context)
     try:
@@ -124,12 +130,7 @@ def execute(
     return Result(
         problem=problem.name,
         instance=info,
-        method=MethodInfo(
-            name=method.name,
-            options=_plain(plan.options) | _plain(plan.strategy or Options()),
-            backend=backend,
-            preset=plan.preset,
-        ),
+        method=method_info(plan, backend),
         seed=seed,
         limits=plan.limits,
         senses=problem.goals.senses,
@@ -146,6 +147,11 @@ def execute(
         trace=tuple(ledger.trace),
         environment=_environment(),
     )
+
+
+def method_info(plan: Plan, backend: str | None = None) -> MethodInfo:
+    options = _plain(plan.options) | _plain(plan.strategy or Options())
+    return MethodInfo(name=plan.method.name, options=options, backend=backend, preset=plan.preset)
 
 
 def _part_solver(plan: Plan, context: Context) -> PartSolver:

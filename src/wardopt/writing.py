@@ -49,9 +49,13 @@ def atomically(path: PathArgument) -> Iterator[Path]:
             scratch.unlink()
 
 
-def write_json(path: PathArgument, data: Any) -> None:
+def write_text(path: PathArgument, text: str) -> None:
     with atomically(path) as scratch:
-        scratch.write_text(json_text(data) + "\n", encoding="utf-8", errors="backslashreplace")
+        scratch.write_text(text, encoding="utf-8", errors="backslashreplace")
+
+
+def write_json(path: PathArgument, data: Any) -> None:
+    write_text(path, json_text(data) + "\n")
 
 
 def json_text(data: Any, indent: str = "") -> str:

@@ -1,16 +1,17 @@
 """Admission planning, as the framework sees it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
+from wardopt.admissions.changes import CHANGES
 from wardopt.admissions.evaluator import evaluate
 from wardopt.admissions.generator import generate
 from wardopt.admissions.instance import AdmissionInstance, ByDay
 from wardopt.admissions.plan import read_plan, standard_plan
-from wardopt.evaluation import Evaluation
+from wardopt.evaluation import Evaluation, Number
 from wardopt.goals import Goals, show
 from wardopt.problem import Appraisal, Decision, Problem
-from wardopt.result import Result
+from wardopt.result import Result, Solution
 from wardopt.source import Source
 from wardopt.summary import distance
 from wardopt.validation import Frozen
@@ -34,6 +35,8 @@ class AdmissionPlanning(Problem[AdmissionInstance]):
     goals = Goals(senses={"deviation": "min"}, tolerance=1e-6)
     instance_type = AdmissionInstance
     parameters = Parameters
+    changes = CHANGES
+    generate = staticmethod(generate)
 
     def default_method(self, instance: AdmissionInstance) -> str:
         return "cpsat" if instance.integer else "qp" if instance.deviation == "squared" else "lp"
@@ -53,6 +56,13 @@ class AdmissionPlanning(Problem[AdmissionInstance]):
 
     def landmarks(self, instance: AdmissionInstance) -> dict[str, Decision]:
         return {"today": instance.today} if instance.today else {}
+
+    def measures(self, instance: AdmissionInstance) -> Mapping[str, Callable[[Solution], Number]]:
+        def part(key: str, day: int | None = None) -> Callable[[Solution], Number]:
+            return lambda found: found.breakdown[key] if day is None else found.breakdown[key][day]
+
+        loads = {f"load: {instance._day_name(d)}": part("load", d) for d in range(instance.days)}
+        return loads | {key: part(key) for key in ("squared", "absolute")}
 
     def appraise(
         self, instance: AdmissionInstance, decision: Decision, solved: Callable[[], Result]

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from wardopt.beds.allocation import FRONT_COLUMNS, read_allocations, standard_allocation
 from wardopt.beds.appraisal import dominance, idleness, starvation
+from wardopt.beds.changes import CHANGES
 from wardopt.beds.evaluator import evaluate
 from wardopt.beds.generator import generate
 from wardopt.beds.instance import BedInstance
@@ -27,6 +28,8 @@ class BedAllocation(Problem[BedInstance]):
     instance_type = BedInstance
     formats = (DEPARTMENT_TABLE,)
     parameters = Parameters
+    changes = CHANGES
+    generate = staticmethod(generate)
     reference_point = {"admission": 0, "occupancy": 0}
     pictures = ("summary", "front", "rates", "departments")
 

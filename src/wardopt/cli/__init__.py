@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from wardopt.cli import admissions, check, compare, listings, solve
+from wardopt.cli import admissions, check, compare, listings, solve, study
 from wardopt.cli.arguments import Exit
 from wardopt.errors import InputError
 
@@ -19,10 +19,11 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (solve.solve, compare.compare, check.check, solve.choose, solve.export):
+for command in (
+    *(solve.solve, compare.compare, check.check, study.study, study.report),
+    *(solve.choose, solve.export, listings.methods, listings.instances),
+):
     app.command()(command)
-for listing in (listings.methods, listings.instances):
-    app.command()(listing)
 app.add_typer(admissions.app, name="admissions")
 
 

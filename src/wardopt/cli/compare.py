@@ -37,7 +37,7 @@ def compare(
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option("--out", metavar="DIR", help="Save every result, the table and the plots."),
+        typer.Option("--out", metavar="DIR", help="Save every result, and a report."),
     ] = None,
     initial: shared.Initial = None,
     time_limit: shared.TimeLimit = None,
@@ -53,6 +53,7 @@ def compare(
     """Measure several methods against the best proven bound."""
     from wardopt import comparing
     from wardopt.cli import output
+    from wardopt.comparison import INSTANCE_FILE
     from wardopt.report.terminal import comparison_report
 
     loaded = shared.open_instance(instance, param, case)
@@ -74,10 +75,12 @@ def compare(
         )
     if comparison.interrupted and out is None:
         out = output.rescue_path(loaded, "")
+        loaded.save(out / INSTANCE_FILE)
+        comparison.save(out / "comparison.json")
     try:
         if out is not None:
             _save(loaded, comparison, out)
-            output.notice(f"Saved the results, the table and the plots in {out}")
+            output.notice(f"Saved the results, the table, the plots and report.html in {out}")
     finally:
         if json:
             output.print_json(comparison.to_dict())
@@ -88,13 +91,14 @@ def compare(
 
 def _save(instance: "Instance", comparison: "Comparison", folder: Path) -> None:
     from wardopt.outputs import plot
+    from wardopt.report.comparison_page import write_comparison_report
 
-    comparison.save(folder / "comparison.json")
     comparison.save(folder / "summary.csv")
     comparison.plot(folder / ("progress.png" if comparison._goals.single else "fronts.png"))
     if best := comparison.best:
         best.save(folder / "best.csv")
         plot(instance, best, folder / "best.png")
+    write_comparison_report(folder, comparison, instance)
 
 
 def _exit_status(comparison: "Comparison") -> Exit:

@@ -1,5 +1,6 @@
 """Results in a sentence."""
 
+import math
 import re
 
 from wardopt.comparison import Comparison
@@ -11,6 +12,18 @@ from wardopt.summary import distance
 def printable(text: str) -> str:
     """Text with its control characters spelt out, so that it can't steer a terminal."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]", lambda c: repr(c[0])[1:-1], text)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def duration(seconds: float) -> str:
+    """Rounded up."""
+    if seconds <= 120:
+        return f"{math.ceil(seconds)} s"
+    hours, minutes = divmod(math.ceil(seconds / 60), 60)
+    return " ".join([f"{hours:,} h"] * bool(hours) + [f"{minutes} min"] * bool(minutes))
 
 
 def headline(result: Result) -> str:

@@ -2,10 +2,11 @@
 
 import json
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cache, lru_cache
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, PrivateAttr, model_validator
 
 from wardopt.errors import LocatedError, unknown
 from wardopt.names import Name
@@ -23,6 +24,9 @@ from wardopt.rostering.rules import (
 )
 from wardopt.validation import Frozen, FrozenDict, Frozenlist
 
+if TYPE_CHECKING:
+    from wardopt.rostering.ward.reader import WardText
+
 MOST_DAYS = 3700
 MOST_NURSES = 5000
 MOST_SHIFTS = 250
@@ -33,6 +37,13 @@ LARGEST_PENALTY = 2**53
 
 Value = TypeVar("Value")
 ByName = Annotated[Mapping[str, Value], AfterValidator(FrozenDict)]
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The ward file that an instance was read from, if any. It is no part of the instance."""
+
+    ward: "WardText | None" = field(default=None, compare=False)
 
 
 class RosterInstance(Instance):
@@ -51,6 +62,7 @@ class RosterInstance(Instance):
     """The time slots that each shift covers."""
     first_weekday: int = Field(default=0, ge=0, le=6)
     """The weekday of day 0, with Monday as 0. It only labels the days."""
+    _origin: Origin = PrivateAttr(default_factory=Origin)
 
     def covering(self, slot: str) -> tuple[str, ...]:
         """The shifts that cover a time slot."""

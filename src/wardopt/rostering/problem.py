@@ -1,15 +1,18 @@
 """Rostering, as the framework sees it."""
 
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from wardopt.evaluation import Evaluation
+from wardopt.evaluation import Evaluation, Number
 from wardopt.goals import Goals
 from wardopt.method import Answer
 from wardopt.problem import Decision, PartSolver, Problem
+from wardopt.rostering.changes import CHANGES
 from wardopt.rostering.curtois import CURTOIS_QU
 from wardopt.rostering.evaluator import evaluate
 from wardopt.rostering.generator import generate
 from wardopt.rostering.instance import RosterInstance
+from wardopt.rostering.measures import measures
 from wardopt.rostering.nsplib import NSPLIB
 from wardopt.rostering.roster import read_roster, standard_roster
 from wardopt.rostering.rules import OFF, Cell, Cover
@@ -21,7 +24,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from rich.console import RenderableType
 
-    from wardopt.result import Result
+    from wardopt.result import Result, Solution
 
 
 class Rostering(Problem[RosterInstance]):
@@ -30,6 +33,8 @@ class Rostering(Problem[RosterInstance]):
     instance_type = RosterInstance
     formats = (CURTOIS_QU, NSPLIB)
     strategy = Strategy
+    changes = CHANGES
+    generate = staticmethod(generate)
     cell_type = object  # a day off stays None
 
     def default_method(self, instance: RosterInstance) -> str:
@@ -58,6 +63,9 @@ class Rostering(Problem[RosterInstance]):
                 for ward in wards
             ),
         ]
+
+    def measures(self, instance: RosterInstance) -> Mapping[str, Callable[["Solution"], Number]]:
+        return measures(instance)
 
     def read_toml(self, source: Source, data: dict[str, Any]) -> RosterInstance:
         return read_ward(source, data)

@@ -1,16 +1,18 @@
 """Reads a ward file, and the file that it includes."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pydantic import ValidationError
 
-from wardopt.errors import LocatedError, unknown
-from wardopt.rostering.instance import RosterInstance
+from wardopt.changes import Change
+from wardopt.errors import InputError, LocatedError, unknown
+from wardopt.rostering.instance import Origin, RosterInstance
 from wardopt.rostering.rules import Rule
 from wardopt.rostering.ward import day_rules, load_rules, staffing, time_rules
-from wardopt.rostering.ward.schema import Shared, WardFile
+from wardopt.rostering.ward.schema import Demand, Shared, WardFile
 from wardopt.rostering.ward.ward import SET_WORDS, Ward
 from wardopt.source import Source
 from wardopt.validation import validated
@@ -33,14 +35,61 @@ _LOWERINGS: dict[str, Callable[[Ward, Any], Iterator[Rule]]] = {
 _SHARED_LISTS = ("shift", "slot", "contract", "request", "rule")
 
 
+@dataclass(frozen=True)
+class WardText:
+    """A ward's files as they were read, which a scenario may change and lower again."""
+
+    source: Source
+    own: WardFile
+    included: tuple[Source, Shared] | None
+    absent: frozenset[str] = frozenset()
+
+    def staffed(self, staff: Sequence[str]) -> "WardText":
+        """A new nurse has the last one's contract, groups and skills."""
+        listed = {nurse.name for nurse in self.own.nurse}
+        model = next(n for n in reversed(self.own.nurse) if n.name not in self.absent)
+        fresh: dict[str, Any] = {"leave": [], "history": [], "totals": {}}
+        extras = [model.replace(name=name, **fresh) for name in staff if name not in listed]
+        own = self.own.model_copy(update={"nurse": [*self.own.nurse, *extras]})
+        return replace(self, own=own, absent=frozenset(listed - set(staff)))
+
+    def with_demand(self, change: Change) -> "WardText":
+        def label(entry: Demand) -> list[str]:
+            return [entry.name or "demand", entry.slot or entry.shift or ""]
+
+        names = change.among("demand", [name for own in self.own.demand for name in label(own)])
+        if not names:
+            raise InputError("the ward has no demand")
+
+        def moved(entry: Demand) -> Demand:
+            limits = {k: old for k in ("need", "min", "max") if (old := getattr(entry, k))}
+            new = {key: [n and change.whole(n) for n in old] for key, old in limits.items()}
+            return validated(Demand, dict(entry) | new) if names & {*label(entry)} else entry
+
+        return replace(
+            self, own=self.own.model_copy(update={"demand": [*map(moved, self.own.demand)]})
+        )
+
+    def lower(self, like: RosterInstance | None = None) -> RosterInstance:
+        instance = _lowered(self)
+        instance._origin = Origin(self)
+        return instance if like is None else instance.model_copy(update={"name": like.name})
+
+
 def read_ward(source: Source, data: dict[str, Any]) -> RosterInstance:
     with source.locating():
         own = validated(WardFile, data)
-    parts: list[tuple[Source, Shared]] = [(source, own)]
-    if own.include is not None:
-        included = Source.open(source.path.parent / own.include)
-        with included.locating():
-            parts.insert(0, (included, validated(Shared, included.toml())))
+    if own.include is None:
+        return WardText(source, own, None).lower()
+    included = Source.open(source.path.parent / own.include)
+    with included.locating():
+        shared = validated(Shared, included.toml())
+    return WardText(source, own, (included, shared)).lower()
+
+
+def _lowered(text: WardText) -> RosterInstance:
+    source, own = text.source, text.own
+    parts: list[tuple[Source, Shared]] = [*filter(None, [text.included]), (source, own)]
     joined: dict[str, Any] = {
         k: [e for _, p in parts for e in getattr(p, k)] for k in _SHARED_LISTS
     }
@@ -56,7 +105,7 @@ def read_ward(source: Source, data: dict[str, Any]) -> RosterInstance:
         each(key, _name_checker(key))
     if not file.shift:
         raise source.error(1, "a ward needs a [[shift]]")
-    ward, rules, history = Ward(file), list[Rule](), dict[str, list[str | None]]()
+    ward, rules, history = Ward(file, text.absent), list[Rule](), dict[str, list[str | None]]()
     with source.locating("holidays"):
         ward.holidays = ward.on_days(file.holidays)
 
@@ -66,6 +115,8 @@ def read_ward(source: Source, data: dict[str, Any]) -> RosterInstance:
         for word in nurse.history:
             if word != "off" and word not in ward.work:
                 raise LocatedError(unknown("shift", word, [*ward.work, "off"]))
+        if nurse.name in text.absent:
+            return
         ward.leave[nurse.name] = ward.on_days(nurse.leave)
         if nurse.history:
             history[nurse.name] = [None if word == "off" else word for word in nurse.history]
@@ -75,7 +126,7 @@ def read_ward(source: Source, data: dict[str, Any]) -> RosterInstance:
         rules.extend(_LOWERINGS[rule.type](ward, rule) if rule.type in _LOWERINGS else ())
 
     def check_totals(nurse: Any) -> None:
-        for name in nurse.totals.keys() - ward.totals.keys():
+        for name in () if nurse.name in text.absent else nurse.totals.keys() - ward.totals.keys():
             raise LocatedError(f"no rule that counts is named {name!r}, so its total is unused")
 
     each("nurse", enrol)

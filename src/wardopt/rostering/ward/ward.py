@@ -1,6 +1,6 @@
 """A ward file's names, dates and clock times, as nurses, days and minutes."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Any
 
@@ -17,13 +17,14 @@ SET_WORDS = ("off", "work", "nights", "any")
 
 
 class Ward:
-    def __init__(self, file: WardFile) -> None:
+    def __init__(self, file: WardFile, absent: Collection[str] = ()) -> None:
+        """Rules may name the nurses who are `absent`, but don't hold for them."""
         self.file, self.days = file, file.days
         self._day_starts = minutes_of(file.day_starts or "0")
         self.spans = {shift.name: self._merged(shift.hours) for shift in file.shift}
         self.slots = {slot.name: self._span(slot.hours) for slot in file.slot}
         self.work = list(self.spans)
-        self.nurses = {nurse.name: nurse for nurse in file.nurse}
+        self.nurses = {nurse.name: nurse for nurse in file.nurse if nurse.name not in absent}
         self.contracts = {contract.name: contract for contract in file.contract}
         self.holidays: list[int] = []
         self.leave: dict[str, list[int]] = {}
@@ -69,7 +70,7 @@ class Ward:
         for word in words or ():
             if word not in known:
                 raise LocatedError(unknown("nurse, group or skill", word, known))
-        return [name for name, own in labels.items() if words is None or set(own) & set(words)]
+        return [name for name in self.nurses if words is None or set(labels[name]) & set(words)]
 
     def covering(self, slot: Span, days_before: int = 0) -> list[str]:
         start, end = (minute + days_before * DAY for minute in slot)
@@ -97,7 +98,7 @@ class Ward:
 
     def carry(self, name: str, factor: float = 1) -> str | None:
         """The name of the nurses' totals for a rule, if any has one, in the rule's own units."""
-        given = {n.name: n.totals[name] for n in self.file.nurse if name in n.totals}
+        given = {n.name: n.totals[name] for n in self.nurses.values() if name in n.totals}
         if not given:
             return None
         self.totals[name] = {nurse: round(total * factor) for nurse, total in given.items()}

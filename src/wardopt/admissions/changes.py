@@ -1,0 +1,83 @@
+"""What a scenario can change in a unit."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any
+
+from wardopt.admissions.instance import BEDS, AdmissionInstance, Category
+from wardopt.changes import Change
+from wardopt.errors import InputError
+from wardopt.validation import validated
+
+Apply = Callable[[AdmissionInstance, Change], AdmissionInstance]
+
+
+def _with(instance: AdmissionInstance, **fields: Any) -> AdmissionInstance:
+    return validated(AdmissionInstance, dict(instance) | fields)
+
+
+def _arrivals(instance: AdmissionInstance, category: Category, change: Change) -> dict[str, Any]:
+    """Whole patients stay whole, or no plan could admit them."""
+    old = math.fsum(instance._arrivals(category)) if category.emergency else category.per_cycle or 0
+    new = change.whole(old) if instance.integer and not category.emergency else change.applied(old)
+    by_day = {
+        key: [count * new / old for count in counts] if old else None
+        for key in ("arrivals", "current")
+        if (counts := getattr(category, key)) is not None
+    }
+    return by_day | {"per_cycle": new}
+
+
+def _stays(instance: AdmissionInstance, category: Category, change: Change) -> dict[str, Any]:
+    """A length between two whole days is shared between them, so that the mean is exact."""
+    stay: dict[int, float] = defaultdict(float)
+    for days, chance in category.stay.items():
+        whole, part = divmod(round(change.applied(days), 9), 1)
+        stay[int(whole)] += chance * (1 - part)
+        stay[int(whole) + 1] += chance * part
+    return {"stay": {days: round(chance, 12) for days, chance in stay.items() if chance}}
+
+
+def _by_category(fields: Callable[[AdmissionInstance, Category, Change], dict[str, Any]]) -> Apply:
+    def apply(instance: AdmissionInstance, change: Change) -> AdmissionInstance:
+        names = change.among("category", [own.name for own in instance.categories])
+        categories = [
+            dict(own) | fields(instance, own, change) if own.name in names else own
+            for own in instance.categories
+        ]
+        return _with(instance, categories=categories)
+
+    return apply
+
+
+def _of_a_resource(instance: AdmissionInstance, change: Change) -> AdmissionInstance:
+    """The target or the capacity of the beds, or of the resource that is named."""
+    change.among("resource", [resource.name for resource in instance._all_resources])
+    resource = next(own for own in instance._all_resources if own.name == (change.target or BEDS))
+    old = getattr(resource, change.key)
+    if old is None and change.number().kind != "set":
+        raise InputError(f"the instance has no {change.key} for {resource.name} to add to")
+    fields = {change.key: [change.applied(level) for level in old or [0]]}
+    if resource.name == BEDS:
+        return _with(instance, **fields)
+    resources = [dict(own) | fields if own is resource else own for own in instance.resources]
+    return _with(instance, resources=resources)
+
+
+def _beds(instance: AdmissionInstance, change: Change) -> AdmissionInstance:
+    change.check_has_no_target()
+    if change.number().kind == "set":
+        raise InputError('give a change such as "+1"; to set a number, use target or capacity')
+    for key in ("target", *["capacity"] * (instance.capacity is not None)):
+        instance = _of_a_resource(instance, change._replace(key=key))
+    return instance
+
+
+CHANGES: dict[str, Apply] = {
+    "arrivals": _by_category(_arrivals),
+    "stays": _by_category(_stays),
+    "target": _of_a_resource,
+    "capacity": _of_a_resource,
+    "beds": _beds,
+}

@@ -1,0 +1,71 @@
+"""What a scenario can change in a hospital."""
+
+from collections.abc import Callable
+from typing import Any
+
+from wardopt.beds.instance import BedInstance, Department
+from wardopt.changes import Change
+from wardopt.errors import InputError
+from wardopt.validation import validated
+
+_NEEDS_A_PERCENTAGE = 'has only an offered load, so give a percentage, such as "+10%"'
+
+
+def _beds(instance: BedInstance, change: Change) -> BedInstance:
+    change.check_has_no_target()
+    return validated(BedInstance, dict(instance) | {"beds": change.whole(instance.total_beds)})
+
+
+def _arrivals(department: Department, change: Change) -> dict[str, Any]:
+    factor = _factor(department, change, department.arrival_rate)
+    return {
+        key: old * factor
+        for key in ("arrival_rate", "offered_load")
+        if (old := getattr(department, key)) is not None
+    }
+
+
+def _stays(department: Department, change: Change) -> dict[str, Any]:
+    rate = department.arrival_rate
+    factor = _factor(department, change, rate and department.load / rate)
+    if department.stay is not None:
+        slower = [[flow / factor for flow in row] for row in department.stay.rates]
+        return {"stay": {"initial": department.stay.initial, "rates": slower}}
+    key = "offered_load" if department.mean_los is None else "mean_los"
+    return {key: getattr(department, key) * factor}
+
+
+def _weight(department: Department, change: Change) -> dict[str, Any]:
+    if department.weight is None:
+        raise InputError("the departments have no weights to change")
+    return {"weight": change.applied(department.weight)}
+
+
+def _factor(department: Department, change: Change, old: float | None) -> float:
+    if old is None and change.number().kind != "percent":
+        raise InputError(f"{department.name} {_NEEDS_A_PERCENTAGE}")
+    if not (factor := change.applied(old or 1) / (old or 1)):
+        raise InputError(f"this leaves {department.name} with no load")
+    return factor
+
+
+def _by_department(
+    fields: Callable[[Department, Change], dict[str, Any]],
+) -> Callable[[BedInstance, Change], BedInstance]:
+    def apply(instance: BedInstance, change: Change) -> BedInstance:
+        names = change.among("department", [own.name for own in instance.departments])
+        departments = [
+            dict(own) | fields(own, change) if own.name in names else own
+            for own in instance.departments
+        ]
+        return validated(BedInstance, dict(instance) | {"departments": departments})
+
+    return apply
+
+
+CHANGES = {
+    "beds": _beds,
+    "arrivals": _by_department(_arrivals),
+    "stays": _by_department(_stays),
+    "weight": _by_department(_weight),
+}

@@ -1,0 +1,170 @@
+"""The report of a study."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from wardopt.outputs import plot
+from wardopt.report.cells import telling
+from wardopt.report.page import Listing, Page, Picture, Section, Table, write_frame, write_page
+from wardopt.report.profile_plots import draw_gaps, draw_profiles
+from wardopt.report.repeating import settings_table, surroundings
+from wardopt.report.sensitivity_plot import draw_sensitivities
+from wardopt.report.wording import counted
+from wardopt.study import verdict
+from wardopt.study.results import Study
+from wardopt.study.scenarios import BASE
+
+Blocks = Iterator[Table | Picture | Listing | str]
+
+_MOST_ANSWERS = 3
+_MOST_DOTTED = 40
+
+
+def write_study_report(study: Study) -> Path:
+    write_frame(study.folder / "runs.csv", study.runs)
+    sections = [Section("What went wrong", _faults(study))]
+    if not study.runs.empty:
+        sections += [
+            Section("Scenarios", _scenarios(study)),
+            Section("Methods", _methods(study)),
+            Section("Instances", _instances(study)),
+            Section("Answers", _answers(study)),
+            Section("Published against ours", _published(study)),
+        ]
+    sections.append(Section("How to repeat it", _repeating(study)))
+    subtitle = f"{extent(study)}\n{study._about['note']}".strip()
+    alarms, findings = list(verdict.alarms(study)), list(verdict.findings(study))
+    return write_page(study.folder, Page(study.name, subtitle, alarms, findings, sections))
+
+
+def extent(study: Study) -> str:
+    instances, scenarios = (study.instances[name].nunique() for name in ("instance", "scenario"))
+    parts = [counted(instances, "instance")]
+    parts += [f"{counted(scenarios - 1, 'scenario')} and the base"] * (scenarios > 1)
+    return ", ".join([*parts, counted(len(study.methods), "method"), counted(study.planned, "run")])
+
+
+def published_table(study: Study) -> Table:
+    table = study.published
+    shown = telling(
+        table.sort_values("flagged", key=lambda c: c == "", kind="stable"), scenario=BASE
+    )
+    return Table(
+        "published",
+        "Published values, then each method's mean over its seeds, left empty if one has no "
+        "answer. A value is flagged if it beats a proven bound by more than its rounding; those "
+        "rows come first.",
+        table,
+        shown,
+        named_by_users=list(table.columns[4:-2]),
+    )
+
+
+def _table(name: str, caption: str, frame: pd.DataFrame, *hidden: str, **dull: Any) -> Table:
+    shown = frame.drop(columns=list(hidden), errors="ignore")
+    return Table(name, caption, frame, telling(shown, scenario=BASE, **dull))
+
+
+def _faults(study: Study) -> Blocks:
+    yield _table("contradictions", "Claims that other answers refute.", study.contradictions)
+    failed = study.runs[study.runs["status"] == "error"]
+    columns = ["instance", "scenario", "method", "seed", "seconds", "message"]
+    caption = "Failed runs. Running the study again repeats just these."
+    yield _table("failures", caption, failed[columns])
+
+
+def _scenarios(study: Study) -> Blocks:
+    if study.scenarios.empty:
+        return
+    for number, (name, figure) in enumerate(draw_sensitivities(study), 1):
+        caption = f"Sensitivity of {name}. A hollow mark is not proven, and a cross is infeasible."
+        yield Picture(f"sensitivity-{number}", caption, figure)
+    caption = (
+        "The best answer of any run in each scenario, and its change from the base. Unless both "
+        "are optimal, part of a change may be the search's luck."
+    )
+    yield _table("scenarios", caption, study.scenarios)
+
+
+def _methods(study: Study) -> Blocks:
+    caption = (
+        "Means over the instances, with the seeds averaged first. The shares are of runs that have "
+        "an answer, that prove it, and that reach the best known. The loss is the distance from "
+        "the best known as a share of the larger value, and 100% without an answer. The gaps cover "
+        "only runs with an answer. The primal integral is the loss summed over the seconds."
+    )
+    yield _table("summary", caption, study.summary, *["rank"] * (len(study.methods) < 2), failed=0)
+    for reason, count in study._left_out:
+        yield f"Left out on {counted(count, 'instance')}: {reason}."
+    if len(study.methods) < 2:
+        return
+    caption = (
+        "Friedman's test of whether the methods' losses differ at all. The effect is Kendall's W."
+    )
+    yield _table("friedman", caption, study.friedman)
+    caption = (
+        "Wilcoxon's signed-rank test of each pair's losses, two-sided. Wins are the first's. "
+        "The effect is the rank-biserial correlation, from -1 to 1."
+    )
+    yield _table("pairwise", caption, study.pairwise)
+    if len(study.instances) > 1:
+        caption = (
+            "Performance profiles: the share of instances that a method does within a factor of "
+            "the quickest method's time, or within a gap. Each counts with its median seed."
+        )
+        yield Picture("profiles", caption, draw_profiles(study))
+
+
+def _instances(study: Study) -> Blocks:
+    if len(study.instances) <= _MOST_DOTTED and study.runs["gap_to_best"].gt(0).any():
+        yield Picture("gaps", "Each run's gap to the best known.", draw_gaps(study))
+    places = study.instances
+    hidden = ["digest", *["best_known"] * places["best"].equals(places["best_known"])]
+    caption = (
+        "The best answer of any run, the best known with published values, and the best bound."
+    )
+    yield _table("instances", caption, places, *hidden)
+    table = study.by_instance
+    hidden = ["at_best", "loss", "primal_integral", *study._front_columns]
+    hidden += ["runs", "best"] * bool((table["runs"] == 1).all())
+    caption = "Each method on each instance, over the seeds. The spread is the standard deviation."
+    yield _table("by-instance", caption, table, *hidden, answered=1)
+
+
+def _answers(study: Study) -> Blocks:
+    places = study.instances
+    names = places[(places["scenario"] == BASE) & places["best"].notna()]["instance"].tolist()
+    shown = names if len(names) <= 2 * _MOST_ANSWERS else names[:_MOST_ANSWERS]
+    for number, name in enumerate(shown, 1):
+        if (result := study.result(name)).feasible:
+            figure = plot(study.instance(name), result)
+            yield Picture(f"answer-{number}", f"The best answer for {name}.", figure)
+    if len(shown) < len(names):
+        yield "The store has every other answer: wardopt.Study.load(folder).result(instance)."
+
+
+def _published(study: Study) -> Blocks:
+    yield published_table(study)
+
+
+def _repeating(study: Study) -> Blocks:
+    about = study._about
+    if about["command"]:
+        yield Listing(
+            "The command. In the same folder it does only what is missing.", about["command"]
+        )
+    elif about["overrides"]:
+        keys = "\n".join(f"{key} = {value}" for key, value in about["overrides"].items())
+        yield Listing("The keys that were given to wardopt.run_study.", keys)
+    if about["file"]:
+        yield Listing("The study file.", about["file"].strip())
+    yield settings_table(about["methods"])
+    if not study.runs.empty:
+        firsts = study._runs.sort_values("answered", ascending=False, kind="stable")
+        firsts = firsts.drop_duplicates(["method", "host"])
+        runs = zip(*(firsts[c] for c in ("instance", "method", "seed", "scenario")), strict=True)
+        yield surroundings([study.result(*run) for run in runs])
+    yield f"The digest of wardopt's code is {about['code']}. The instances' are in instances.csv."

@@ -1,0 +1,1 @@
+"""Studies: many runs, kept in a store, and what they show together."""

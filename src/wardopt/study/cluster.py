@@ -1,0 +1,63 @@
+"""The connection to dask: a cluster of our own on loopback, or the user's."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
+
+import dask.config
+from distributed import Client, LocalCluster
+
+from wardopt.errors import InputError
+
+_CONNECT_SECONDS = 10
+_LOCAL = {
+    # These sample the process many times a second, on cores that are being timed.
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "10s",
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.scheduler.active-memory-manager.start": False,
+    "distributed.scheduler.work-stealing": False,
+    "distributed.scheduler.worker-ttl": None,  # a laptop may sleep
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+}
+
+
+@contextmanager
+def connected(scheduler: Any, workers: int) -> Iterator[Client]:
+    """`scheduler` is an address, a dask cluster or client, or None for a local cluster."""
+    if isinstance(scheduler, Client):
+        yield scheduler
+        return
+    with ExitStack() as stack:
+        if scheduler is None:
+            stack.enter_context(dask.config.set(_LOCAL))
+            scheduler = stack.enter_context(_local_cluster(workers))
+        try:
+            client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(f"no dask scheduler answers at {scheduler}: {error}") from None
+        try:
+            yield client
+        finally:
+            with suppress(OSError):
+                client.close()
+
+
+def _local_cluster(workers: int) -> LocalCluster:
+    # Each run has a process of its own anyway, so the worker needs only a thread to watch it.
+    # That spares memory, and spares a user's script the guard that spawned workers would need.
+    return LocalCluster(
+        n_workers=1,
+        threads_per_worker=workers,
+        processes=False,
+        protocol="tcp://",
+        host="127.0.0.1",
+        scheduler_port=0,
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        memory_limit=0,
+        silence_logs=logging.ERROR,
+    )

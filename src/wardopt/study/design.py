@@ -1,0 +1,198 @@
+"""Everything that a study will run, read and checked before any of it does."""
+
+import base64
+import heapq
+import json
+import sqlite3
+import sys
+import threading
+import uuid
+from collections import Counter, deque
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from wardopt.errors import InputError
+from wardopt.problem import Instance
+from wardopt.result import Limits
+from wardopt.study import machine, runners
+from wardopt.study.code import digest_of
+from wardopt.study.contenders import Contender, list_contenders
+from wardopt.study.entries import Entry, Setup
+from wardopt.study.jobs import Bench, Message
+from wardopt.study.origins import Origin, list_origins
+from wardopt.study.packing import unpack_instance
+from wardopt.study.published import Claim, read_claims
+from wardopt.study.scenarios import Scenario, list_scenarios
+from wardopt.study.schema import MOST_RUNS, Definition
+
+_CHUNK = 50
+"""Instances that a runner checks at a time. A study with no more is checked without one."""
+
+
+class Run(NamedTuple):
+    entry: int
+    method: str
+    seed: int
+    key: str
+    setup: Setup
+
+
+@dataclass
+class Design:
+    study: Definition
+    contenders: dict[str, Contender]
+    token: str = field(default_factory=lambda: f"wardopt-{uuid.uuid4().hex}")
+    entries: list[Entry] = field(default_factory=list)
+    runs: list[Run] = field(default_factory=list)
+    left_out: list[tuple[int, str, str]] = field(default_factory=list)
+    """The entry, the method and the reason."""
+    claims: list[Claim] = field(default_factory=list)
+    contents: sqlite3.Connection = field(default_factory=lambda: sqlite3.connect(""))
+    """The packed instances. A database without a name is on disk, and goes when it is closed."""
+
+    def close(self) -> None:
+        runners.end_all(self.token)
+        self.contents.close()
+
+    def check(self, workers: int, progress: Callable[[int, int], None]) -> None:
+        origins, scenarios = list_origins(self.study), list_scenarios(self.study)
+        seeds = {
+            label: self.study.keys.methods[contender.position].seeds or self.study.keys.seeds
+            for label, contender in self.contenders.items()
+        }
+        total = len(origins) * len(scenarios)
+        if (count := total * sum(map(len, seeds.values()))) > MOST_RUNS:
+            with self.study.blaming("instances"):
+                raise InputError(f"these are {count:,} runs; a study has at most {MOST_RUNS:,}")
+        self.contents.execute("CREATE TABLE instances (digest PRIMARY KEY, content)")
+        with closing(self._checked(origins, scenarios, workers)) as checked:
+            for position, found in enumerate(checked):
+                if "error" in found:
+                    with self.study.blaming(*found["place"]):
+                        raise InputError(found["error"])
+                origin, scenario = divmod(position, len(scenarios))
+                self._add(found, origins[origin], scenarios[scenario], seeds)
+                progress(position + 1, total)
+        labels = _labels(origins, [entry.instance for entry in self.entries[:: len(scenarios)]])
+        self.entries = [
+            entry._replace(instance=labels[position // len(scenarios)])
+            for position, entry in enumerate(self.entries)
+        ]
+        running = {run.method for run in self.runs}
+        for _, label, reason in self.left_out:
+            if label not in running:
+                with self.study.blaming("methods", self.contenders[label].position):
+                    raise InputError(reason)
+        self.claims = read_claims(self.study, self.entries, self._instance)
+
+    def _instance(self, entry: Entry) -> Instance:
+        query = "SELECT content FROM instances WHERE digest = ?"
+        return unpack_instance(
+            entry.problem, *self.contents.execute(query, (entry.digest,)).fetchone()
+        )
+
+    def _add(
+        self, found: Message, origin: Origin, scenario: Scenario, seeds: dict[str, list[int]]
+    ) -> None:
+        position, digest = len(self.entries), found["digest"]
+        self.entries.append(
+            Entry(
+                *(origin.name or found["name"], scenario.name, digest, found["problem"]),
+                *(found["size"], found["note"], origin.stem, origin.case),
+                json.dumps(scenario.changes),
+            )
+        )
+        content = base64.b64decode(found["content"])
+        self.contents.execute("INSERT OR IGNORE INTO instances VALUES (?, ?)", (digest, content))
+        for label, text in zip(self.contenders, found["setups"], strict=True):
+            setup = Setup.parse(text)
+            if setup.left_out:
+                self.left_out.append((position, label, setup.left_out))
+                continue
+            for seed in seeds[label] if setup.uses_seed else seeds[label][:1]:
+                key = digest_of([digest, setup.identity, str(seed)])
+                self.runs.append(Run(position, label, seed, key, setup))
+
+    def _checked(
+        self, origins: Sequence[Origin], scenarios: Sequence[Scenario], workers: int
+    ) -> Generator[Message, None, None]:
+        shared = {
+            "contenders": [dict(contender) for contender in self.contenders.values()],
+            "scenarios": scenarios,
+            "path": list(map(str, sys.path)),
+        }
+        jobs = (
+            shared | {"origins": list(map(asdict, origins[first : first + _CHUNK]))}
+            for first in range(0, len(origins), _CHUNK)
+        )
+        if len(origins) <= _CHUNK:
+            yield from Bench().check(next(jobs))
+            return
+        over = threading.Event()
+        with ThreadPoolExecutor(workers) as threads:
+            waiting: deque[Future[list[Message]]] = deque()
+            try:
+                for job in jobs:
+                    waiting.append(threads.submit(self._check_apart, job, over))
+                    if len(waiting) > 2 * workers:
+                        yield from waiting.popleft().result()
+                for future in waiting:
+                    yield from future.result()
+            finally:
+                over.set()
+
+    def _check_apart(self, job: Message, over: threading.Event) -> list[Message]:
+        found: list[Message] = []
+        with (
+            machine.claimed(1, lambda: not over.is_set()),
+            runners.borrowed(self.token, 1) as runner,
+        ):
+            runner.send(json.loads(json.dumps(job, default=str)))
+            while not over.is_set() and "done" not in (message := runner.receive(0.2) or {}):
+                if "died" in message:
+                    raise InputError(f"reading the instances ended a process: {message['died']}")
+                found += [message] if message else []
+        return found
+
+
+def new_design(study: Definition) -> Design:
+    return Design(study, {contender.label: contender for contender in list_contenders(study)})
+
+
+def longest_seconds(limits: Sequence[Limits], workers: int) -> float | None:
+    """If every run takes its whole time limit. None if some run has no such limit."""
+    ends = [0.0] * workers
+    for own in limits:
+        if own.time_limit is None:
+            return None
+        heapq.heapreplace(ends, ends[0] + own.time_limit)
+    return max(ends)
+
+
+def _labels(origins: Sequence[Origin], names: list[str]) -> list[str]:
+    """Instances of one name are told apart by their folder, their parameters, or a number."""
+
+    def by_folder(position: int) -> str:
+        folder = Path(origins[position].path or "").parent.name
+        return f"{folder}/{names[position]}" if folder else names[position]
+
+    def by_params(position: int) -> str:
+        params: dict[str, Any] = origins[position].params
+        words = ", ".join(f"{key}={params[key]}" for key in params if key != "case")
+        return f"{names[position]} {words}".strip()
+
+    def by_number(position: int) -> str:
+        return f"{names[position]} #{position + 1}"
+
+    for longer in (by_folder, by_params, by_number):
+        counts, options = Counter(names), [longer(position) for position in range(len(names))]
+        helped = Counter(name for name, _ in set(zip(names, options, strict=True)))
+        names = [
+            option if counts[name] > 1 and helped[name] > 1 else name
+            for name, option in zip(names, options, strict=True)
+        ]
+    return names

@@ -1,0 +1,119 @@
+"""The two things that a runner does: check instances before a study, and run a batch."""
+
+import gc
+import json
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from wardopt.changes import Change, changed
+from wardopt.errors import InputError, UnavailableError, describe_crash
+from wardopt.plan import Choice, Plan, make_plan
+from wardopt.problem import Instance, problem_of
+from wardopt.result import Result
+from wardopt.solving import execute, method_info
+from wardopt.study.contenders import Contender
+from wardopt.study.origins import Origin
+from wardopt.study.packing import Outcome, pack_instance, unpack_instance
+
+Message = dict[str, Any]
+
+_LONGEST_BATCH = 1.5
+"""Seconds. What has not begun by then goes back, since another worker may be idle."""
+
+
+class Bench:
+    """Keeps what was loaded for one study, so that a run of milliseconds doesn't pay for it."""
+
+    def __init__(self) -> None:
+        self._choices: dict[tuple[str, ...], tuple[Choice, str]] = {}
+        self._plans: dict[tuple[str, ...], Plan] = {}
+        self._latest: tuple[str, Instance] | None = None
+
+    def check(self, job: Message) -> Iterator[Message]:
+        """For each instance in each scenario: its content, and how each method would run on it."""
+        contenders = [Contender(**fields) for fields in job["contenders"]]
+        for fields in job["origins"]:
+            place: list[str | int] = ["instances", fields["position"]]
+            about = ""
+            try:
+                base = Origin(**fields).load()
+                for name, changes, position in job["scenarios"]:
+                    about = f"{base.name}, scenario {name!r}: " * bool(changes)
+                    place = ["scenarios", position]
+                    instance = changed(base, [Change(*change) for change in changes])
+                    setups = []
+                    for contender in contenders:
+                        place, about = ["methods", contender.position], ""
+                        setups.append(self._setup(contender, instance))
+                    yield {
+                        "name": base.name,
+                        "note": base.note,
+                        "problem": instance.problem,
+                        "size": problem_of(instance).describe(instance),
+                        "digest": instance.digest,
+                        "content": pack_instance(instance),
+                        "setups": setups,
+                    }
+            except InputError as error:
+                yield {"error": f"{about}{error}", "place": place}
+                return
+
+    def run(self, job: Message, starting: Callable[[], None]) -> Iterator[Message]:
+        """`starting` is called when a run's clock starts, after loading and compiling."""
+        contenders = {fields["label"]: Contender(**fields) for fields in job["contenders"]}
+        began = time.perf_counter()
+        for run in job["runs"]:
+            if (start := time.perf_counter()) - began > _LONGEST_BATCH:
+                return
+            loaded = len(self._plans)
+            try:
+                result = self._solve(contenders[run["method"]], run, job["instances"], starting)
+            except Exception as error:
+                cause = str(error) if isinstance(error, InputError) else describe_crash(error)
+                yield {"key": run["key"], "failure": cause, "seconds": 0}
+            else:
+                if len(self._plans) > loaded:
+                    gc.freeze()  # or each full collection would walk through every solver's modules
+                cost = time.perf_counter() - start - result.setup_seconds
+                yield {"key": run["key"], "outcome": Outcome.of(result), "cost": cost}
+
+    def _solve(
+        self, contender: Contender, run: Message, contents: Message, starting: Callable[[], None]
+    ) -> Result:
+        digest, calls = run["digest"], [starting]
+        if self._latest is None or self._latest[0] != digest:
+            self._latest = digest, unpack_instance(*contents[digest])
+        instance = self._latest[1]
+        if (identity := _identity(contender, instance)) not in self._plans:
+            self._plans[identity] = make_plan(instance, self._choice(contender, instance)[0], {})
+        result = execute(
+            instance,
+            self._plans[identity],
+            run["seed"],
+            None,
+            lambda _: calls and calls.pop()(),
+            digest,
+        )
+        return result.replace(status="error") if result.interrupted else result
+
+    def _setup(self, contender: Contender, instance: Instance) -> str:
+        """As JSON: all that a run's key holds beside the instance and the seed, or an excuse."""
+        try:
+            choice, version = self._choice(contender, instance)
+            plan = make_plan(instance, choice, {})
+        except UnavailableError as error:
+            return json.dumps({"left_out": str(error)})
+        setup = {"method": dict(method_info(plan)), "limits": dict(plan.limits), "code": version}
+        return json.dumps(setup | {"uses_seed": plan.method.uses_seed})
+
+    def _choice(self, contender: Contender, instance: Instance) -> tuple[Choice, str]:
+        _, problem, default = identity = _identity(contender, instance)
+        if identity not in self._choices:
+            choice = contender.choice(problem, default)
+            self._choices[identity] = choice, contender.version(problem, choice)
+        return self._choices[identity]
+
+
+def _identity(contender: Contender, instance: Instance) -> tuple[str, ...]:
+    return contender.label, instance.problem, problem_of(instance).default_method(instance)

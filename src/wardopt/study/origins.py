@@ -1,0 +1,125 @@
+"""From a study's names, paths and globs to the instances that they stand for."""
+
+import glob
+import inspect
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from wardopt.errors import InputError, unknown
+from wardopt.problem import Instance, problem_named
+from wardopt.reading import bundled, read
+from wardopt.study.schema import Definition, InstanceTable
+
+
+@dataclass(frozen=True, slots=True)
+class Origin:
+    """Where one instance comes from: a path, a problem's generator, or its own content."""
+
+    position: int
+    """Among the study's `instances`."""
+    path: str | None = None
+    generate: str | None = None
+    content: dict[str, Any] | None = None
+    params: dict[str, Any] = field(default_factory=dict)
+    name: str | None = None
+
+    def load(self) -> Instance:
+        if self.path is not None:
+            return read(self.path, **self.params)
+        if self.content is not None:
+            instance_type: type[Instance] = problem_named(self.content["problem"]).instance_type
+            return instance_type.model_validate(self.content)
+        generate = problem_named(self.generate).generate
+        known = inspect.signature(generate).parameters
+        for key, value in self.params.items():
+            if key not in known:
+                raise InputError(unknown("parameter", key, known))
+            if type(value) is not int:
+                raise InputError(f"{key} must be a whole number, not {value!r}")
+        instance: Instance = generate(**self.params)
+        return instance
+
+    @property
+    def stem(self) -> str:
+        return Path(self.path or "").stem
+
+    @property
+    def case(self) -> str:
+        return Path(self.params.get("case", "")).stem
+
+
+def list_origins(study: Definition) -> list[Origin]:
+    """An instance that several globs match is taken once."""
+    found: dict[str, Origin] = {}
+    for position, table in enumerate(study.keys.instances):
+        with study.blaming("instances", position):
+            origins = list(_origins(study, position, table))
+            if table.name and len(origins) > 1:
+                raise InputError(f"a name fits one instance, but these are {len(origins)}")
+        for origin in origins:
+            identity = (origin.path, origin.generate, origin.params, origin.content and position)
+            found.setdefault(repr(identity), origin)
+    return list(found.values())
+
+
+def _origins(study: Definition, position: int, table: InstanceTable) -> Iterator[Origin]:
+    params, name = study.keys.params | table.params, table.name
+    if table.generate is not None:
+        first = table.params.get("seed", 0)
+        for later in range(table.count):
+            own = table.params | ({"seed": first + later} if type(first) is int else {})
+            yield Origin(position, generate=table.generate, params=own, name=name)
+    elif isinstance(table.path, Instance):
+        if table.params or table.case:
+            raise InputError("params and case go with a file; change an instance with replace()")
+        yield Origin(position, content=table.path.to_dict(), name=name)
+    elif isinstance(table.path, str | os.PathLike):
+        written = study.keys.case if table.case is None else table.case
+        if "case" in params:
+            written = InstanceTable(path="", case=_texts(params.pop("case"))).case or []
+        cases = [{"case": path} for text in written for path in files(study.folder, text)]
+        text = os.fspath(table.path)
+        is_bundled = text in bundled() and not (study.folder / text).is_file()
+        paths = [text] if is_bundled else files(study.folder, text)[:: table.every]
+        for case in cases or [{}]:
+            yield from (Origin(position, path, params=params | case, name=name) for path in paths)
+    else:
+        raise InputError(f"an instance is a name, a path or a glob, not {table.path!r:.40}")
+
+
+def _texts(value: Any) -> list[str]:
+    return [str(item) for item in (value if isinstance(value, list | tuple) else [value])]
+
+
+def files(folder: Path, written: str) -> list[str]:
+    """The files that a path or glob names, with 2 before 10. A real file's name is no pattern."""
+    text = written if (folder / written).is_file() else _expanded(written)
+    if (folder / text).is_file():
+        return [os.path.normpath(folder / text)]
+    matches = glob.glob(text, root_dir=folder, recursive=True)  # noqa: PTH207 (may be absolute)
+    paths = [os.path.normpath(folder / match) for match in matches if (folder / match).is_file()]
+    if paths:
+        return sorted(paths, key=_natural)
+    if (folder / text).is_dir():
+        raise InputError(f"{folder / text} is a folder; name its files, as in {written}/*.txt")
+    if re.fullmatch(r"[\w-]+", text):
+        raise InputError(f"no such file, and {unknown('bundled instance', text, bundled())}")
+    raise InputError(f"no file matches {folder / text}")
+
+
+def _expanded(text: str) -> str:
+    def value(found: re.Match[str]) -> str:
+        if not os.environ.get(name := found[1] or found[2]):
+            raise InputError(f"the environment variable {name} is not set")
+        # Like any path in a shell, its value is relative to the current folder.
+        return str(Path(os.environ[name]).absolute()) if not found.start() else os.environ[name]
+
+    return os.path.expanduser(re.sub(r"\$(?:(\w+)|\{(\w+)\})", value, text))  # noqa: PTH111
+
+
+def _natural(path: str) -> list[str | int]:
+    return [int(part) if at % 2 else part for at, part in enumerate(re.split(r"([0-9]+)", path))]

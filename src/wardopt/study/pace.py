@@ -1,0 +1,53 @@
+"""How long each method's runs take, for the size of a batch and for the time left."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from wardopt.study.design import Run
+
+
+@dataclass(frozen=True)
+class StudyProgress:
+    """What a study's callback gets, a few times a second."""
+
+    stage: Literal["checking", "running", "waiting", "reporting"]
+    """A study waits while its cluster has no worker."""
+    done: int
+    """Instances while checking; otherwise runs, those of earlier attempts included."""
+    total: int
+    failed: int = 0
+    seconds_left: float | None = None
+
+
+class Pace:
+    def __init__(self, runs: Iterable[Run]) -> None:
+        self._left: Counter[str] = Counter()
+        self._limits: dict[str, float | None] = {}
+        for run in runs:
+            self._left[run.method] += 1
+            self._limits[run.method] = run.setup.limits.time_limit
+        self._ended: Counter[str] = Counter()
+        self._spent = dict.fromkeys(self._left, 0.0)
+        self._recent: dict[str, float] = {}
+
+    def note(self, method: str, seconds: float) -> None:
+        self._left[method] -= 1
+        self._ended[method] += 1
+        self._spent[method] += seconds
+        self._recent[method] = 0.7 * self._recent.get(method, seconds) + 0.3 * seconds
+
+    def expected(self, method: str) -> float | None:
+        """Of the next run. Neighbouring instances tend to be alike, so the latest count most."""
+        return self._recent.get(method)
+
+    def seconds_left(self, workers: int) -> float | None:
+        """A method that has not ended a run yet is taken to need its whole time limit."""
+        total = 0.0
+        for method, count in (+self._left).items():
+            ended = self._ended[method]
+            if (each := self._spent[method] / ended if ended else self._limits[method]) is None:
+                return None
+            total += count * each
+        return total / max(1, min(workers, self._left.total()))

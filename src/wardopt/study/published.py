@@ -1,0 +1,120 @@
+"""Reads published values from tables, and finds the study's instances that they belong to."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from wardopt.choosing import parse_limit
+from wardopt.errors import InputError, unknown
+from wardopt.evaluation import Number
+from wardopt.problem import Instance, problem_named
+from wardopt.study.entries import Entry
+from wardopt.study.origins import files
+from wardopt.study.scenarios import BASE
+from wardopt.study.schema import Definition, PublishedTable
+from wardopt.tables import NumberReader, Record, column_name, open_table, read_records
+
+_KEYS = ("instance", "case", "scenario", "measure", "given", "note")
+_MEAN = re.compile(r"mean of (\d{1,9})")
+
+
+class Claim(NamedTuple):
+    source: str
+    entry: int | None
+    """None for the mean over all instances."""
+    measure: str
+    given: str
+    """For a front: the limit on the other objective."""
+    value: Number
+    slack: float
+    """Half a unit of the last printed digit."""
+
+
+def read_claims(
+    study: Definition, entries: Sequence[Entry], load: Callable[[Entry], Instance]
+) -> list[Claim]:
+    claims: list[Claim] = []
+    for position, table in enumerate(study.keys.published):
+        with study.blaming("published", position):
+            own = list(_read(files(study.folder, table.file)[0], table, entries, load))
+            if any(claim.source == own[0].source for claim in claims):
+                raise InputError(f"{own[0].source!r} appears twice; give one of them a name")
+        claims += own
+    return claims
+
+
+def rounding(text: str) -> float:
+    parts = re.search(r"(?:[.,](\d*))?(?:[eE]([+-]?\d+))?\s*(%?)\s*$", text)
+    assert parts is not None
+    return 0.5 * 10.0 ** (int(parts[2] or 0) - len(parts[1] or "") - 2 * len(parts[3]))
+
+
+def _read(
+    path: str, table: PublishedTable, entries: Sequence[Entry], load: Callable[[Entry], Instance]
+) -> Iterator[Claim]:
+    source, rows = open_table(path)
+    records = read_records(source, rows, "instance")
+    header = next(row for row in rows if "instance" in map(column_name, row.cells))
+    titles = {column_name(cell): cell for cell in header.cells if cell}
+    offered = [name for name in titles if name not in _KEYS]
+    column = column_name(table.column) if table.column else next(iter(offered), "value")
+    if column not in offered:
+        raise source.error(header.line, unknown("column", table.column or column, offered))
+    numbers = NumberReader(source, [record.cells.get(column, "") for record in records])
+    places = _places(entries)
+    seen: dict[tuple[int | None, str, str], int] = {}
+    for record in (record for record in records if column in record.cells):
+        cells = record.cells
+        value = numbers.read(record.line, column, cells[column])
+        matches = places.get((cells.get("instance", ""), cells.get("scenario", BASE)), [])
+        matches = [at for at in matches if cells.get("case") in (None, entries[at].case)]
+        mean = None if matches else _MEAN.fullmatch(cells.get("instance", ""))
+        if not matches and not (mean and int(mean[1]) == sum(e.scenario == BASE for e in entries)):
+            continue
+        try:
+            if len(matches) > 1:
+                names = " and ".join(repr(entries[at].instance) for at in matches[:2])
+                raise InputError(f"this row fits both {names}; use those names, or a column 'case'")
+            entry = matches[0] if matches else None
+            measure = _measure(record, entries[entry or 0], load)
+            place = entry, measure, cells.get("given", "")
+            if seen.setdefault(place, record.line) != record.line:
+                raise InputError(f"line {seen[place]} already gives this value")
+        except InputError as error:
+            raise source.error(record.line, str(error)) from None
+        yield Claim(table.name or titles[column], *place, value, rounding(cells[column]))
+    if not seen:
+        example = f"such as {entries[0].instance!r}"
+        raise source.error(
+            header.line, f"no row has a value for an instance of the study, {example}"
+        )
+
+
+def _places(entries: Sequence[Entry]) -> dict[tuple[str, str], list[int]]:
+    """A row may name an instance as the study does, or by its file."""
+    by_stem = defaultdict(list)
+    for position, entry in enumerate(entries):
+        by_stem[entry.stem, entry.scenario].append(position)
+    named = {(e.instance, e.scenario): [position] for position, e in enumerate(entries)}
+    return {key: found for key, found in by_stem.items() if key[0]} | named
+
+
+def _measure(record: Record, entry: Entry, load: Callable[[Entry], Instance]) -> str:
+    problem = problem_named(entry.problem)
+    goals, given = problem.goals, record.cells.get("given")
+    measure = record.cells.get("measure", goals.single or "hypervolume")
+    if goals.single:
+        if given:
+            raise InputError("the column 'given' is for fronts")
+        if measure != goals.single and measure not in (known := problem.measures(load(entry))):
+            raise InputError(unknown("measure", measure, [goals.single, *known]))
+    elif measure not in (known_of_fronts := ["hypervolume", *goals.senses]):
+        raise InputError(unknown("measure", measure, known_of_fronts))
+    elif (measure == "hypervolume") == bool(given) or (
+        given and parse_limit(goals, given)[0] == measure
+    ):
+        raise InputError(
+            "an objective of a front, and only that, needs a limit on the other in 'given'"
+        )
+    return measure

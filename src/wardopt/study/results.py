@@ -1,0 +1,214 @@
+"""What a study's runs show, as DataFrames."""
+
+import math
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from wardopt.errors import InputError, unknown
+from wardopt.problem import Instance
+from wardopt.result import Result
+from wardopt.source import PathArgument
+from wardopt.study import significance
+from wardopt.study.audit import Auditor
+from wardopt.study.published import Claim
+from wardopt.study.scenarios import BASE
+from wardopt.study.scoring import END, RUN_COLUMNS, Scores, measure_of
+from wardopt.study.store import open_store
+
+_PLACE = ["instance", "scenario"]
+_INTERNAL = ["entry", "key", "value", "answered", "solved", "at_best"]
+_NUMBERS = ["objective", "bound", "seconds", "gap_to_bound", "gap_to_best", "loss", "memory"]
+_NUMBERS += ["primal_integral", "seconds_to_answer", "seconds_to_best", "value"]
+_MEANS = ["answered", "solved", "at_best", "loss", "gap_to_best", "gap_to_bound"]
+_MEANS += ["primal_integral", "seconds"]
+
+
+class Study:
+    """A study as its store held it when it was opened. docs/studies.md explains each column."""
+
+    def __init__(self, folder: PathArgument) -> None:
+        self.folder = Path(folder)
+        with open_store(self.folder) as store:
+            store.connection.execute("BEGIN")  # the study may still be running
+            self._about = about = store.about()
+            if not about:
+                raise InputError(f"{folder}: this study has not begun; run it again")
+            self._claims = [Claim(**fields) for fields in about["published"]]
+            self._scores = scores = Scores(store, self._claims)
+            self.planned: int = store.connection.execute("SELECT count(*) FROM plan").fetchone()[0]
+            self._left_out = store.connection.execute(
+                "SELECT reason, count(*) FROM left_out GROUP BY reason ORDER BY min(rowid)"
+            ).fetchall()
+        self.name: str = about["name"]
+        self.methods: list[str] = list(about["methods"])
+        kinds = dict.fromkeys(_NUMBERS, float) | dict.fromkeys(_INTERNAL[3:], bool)
+        runs = pd.DataFrame(scores.rows, columns=RUN_COLUMNS).astype(kinds)
+        scores.rows = []
+        fronts = pd.DataFrame.from_dict(scores.fronts, orient="index", dtype=float)
+        self._front_columns = list(fronts.columns)
+        self._runs = runs.join(fronts, on="key") if scores.fronts else runs
+
+    @classmethod
+    def load(cls, folder: PathArgument) -> "Study":
+        """Open the folder of a study, finished or not."""
+        return cls(folder)
+
+    @property
+    def missing(self) -> int:
+        """The planned runs that have not ended."""
+        return self.planned - len(self._runs)
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """A row a run."""
+        return self._runs.drop(columns=_INTERNAL)
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """A row a method. Each figure is averaged by instance first."""
+        runs = self._runs.assign(failed=self._runs["status"] == "error")
+        measures = [*_MEANS, *(c for c in self._front_columns if not c.startswith(END))]
+        by_entry = runs.groupby(["method", *_PLACE], sort=False)[measures].mean()
+        by_instance = by_entry.groupby(["method", "instance"], sort=False).mean()
+        counts = runs.groupby("method", sort=False).agg(
+            instances=("instance", "nunique"), runs=("seed", "size"), failed=("failed", "sum")
+        )
+        table = counts.join(by_instance.groupby("method", sort=False).mean())
+        table.insert(7, "rank", significance.mean_ranks(self.losses))
+        order = [method for method in self.methods if method in table.index]
+        return table.loc[order].reset_index()
+
+    @cached_property
+    def by_instance(self) -> pd.DataFrame:
+        """A row for each instance, scenario and method, over the seeds."""
+        signs = [_sign(entry.problem) for entry in self._scores.entries]
+        runs = self._runs.assign(sign=self._runs["entry"].map(signs.__getitem__).astype(float))
+        runs = runs.assign(low=runs["value"] * runs["sign"], high=runs["bound"] * runs["sign"])
+        groups = runs.groupby([*_PLACE, "method"], sort=False)
+        means = groups[[*_MEANS, *self._front_columns]].mean()
+        table = groups.agg(runs=("seed", "size"), mean=("value", "mean"), spread=("value", "std"))
+        sign = groups["sign"].first()
+        table.insert(1, "best", groups["low"].min() * sign)
+        table["bound"] = groups["high"].max() * sign
+        return table.join(means).assign(memory=groups["memory"].max()).reset_index()
+
+    @cached_property
+    def instances(self) -> pd.DataFrame:
+        """A row for each instance and scenario: the best that is found, known and proven."""
+        rows = [
+            (
+                *(entry.instance, entry.scenario, entry.size, measure_of(entry.problem).single),
+                *(own.status, own.best, own.best_known, own.bound, own.bound_by, entry.digest),
+            )
+            for entry, own in zip(self._scores.entries, self._scores.standings, strict=True)
+        ]
+        numbers = ["best", "best_known", "bound"]
+        columns = [*_PLACE, "size", "measure", "status", *numbers, "bound_by", "digest"]
+        return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(numbers, float))
+
+    @cached_property
+    def losses(self) -> pd.DataFrame:
+        """What the tests compare: a row an instance, a column a method."""
+        by_entry = self._runs.groupby([*_PLACE, "method"], sort=False)["loss"].mean()
+        means = by_entry.groupby(["instance", "method"], sort=False).mean().round(12)
+        table = means.unstack("method").reindex(self._runs["instance"].unique())
+        return table[[method for method in self.methods if method in table.columns]]
+
+    @cached_property
+    def friedman(self) -> pd.DataFrame:
+        return significance.friedman(self.losses)
+
+    @cached_property
+    def pairwise(self) -> pd.DataFrame:
+        return significance.pairwise(self.losses)
+
+    @cached_property
+    def profiles(self) -> pd.DataFrame:
+        return significance.profiles(self._runs)
+
+    @cached_property
+    def scenarios(self) -> pd.DataFrame:
+        """The best answer of any run in each scenario, and its change from the base."""
+        rows, bases = [], dict[tuple[str, str], float]()
+        has_scenarios = any(entry.scenario != BASE for entry in self._scores.entries)
+        places = zip(self._scores.entries, self._scores.standings, strict=True)
+        for entry, standing in places if has_scenarios else ():
+            name = measure_of(entry.problem).single or ""
+            front = self._scores.fronts.get(standing.best_key or "", {})
+            values = {name: math.nan if standing.best is None else standing.best}
+            values |= {key: front[key] for key in front if key.startswith(END)}
+            for measure, value in values.items():
+                if entry.scenario == BASE:
+                    bases[entry.instance, measure] = value
+                base = bases.get((entry.instance, measure), math.nan)
+                bound = standing.bound if measure == name else None
+                share = (value - base) / abs(base) if abs(base) > 1e-6 else math.nan
+                rows.append(
+                    [*entry[:2], measure, standing.status, value, bound, value - base, share]
+                )
+        numbers = ["value", "bound", "change", "relative_change"]
+        table = pd.DataFrame(rows, columns=[*_PLACE, "measure", "status", *numbers])
+        return table.astype(dict.fromkeys(numbers, float))
+
+    @cached_property
+    def published(self) -> pd.DataFrame:
+        """Published values beside each method's. `flagged` names those that beat a proven bound."""
+        with open_store(self.folder) as store:
+            runs = self._runs if self._claims else self._runs[:0]
+            return Auditor(store, self._scores, runs).table(self._claims, self.methods)
+
+    @cached_property
+    def contradictions(self) -> pd.DataFrame:
+        rows = [
+            [*self._scores.entries[position][:2], found.methods[0], found.kind, found.message]
+            for position, found in self._scores.contradictions
+        ]
+        return pd.DataFrame(rows, columns=[*_PLACE, "method", "kind", "message"])
+
+    def instance(self, name: str, scenario: str = BASE) -> Instance:
+        """An instance as it was solved."""
+        with open_store(self.folder) as store:
+            return store.instance(self._scores.entries[self._position(name, scenario)])
+
+    def result(
+        self,
+        instance: str,
+        method: str | None = None,
+        seed: int | None = None,
+        scenario: str = BASE,
+    ) -> Result:
+        """A run's whole result. Without a method or a seed, the best among them."""
+        position = self._position(instance, scenario)
+        if method is not None and method not in self.methods:
+            raise InputError(unknown("method", method, self.methods))
+        runs = self._runs[self._runs["entry"] == position]
+        wanted: dict[str, Any] = {"method": method, "seed": seed}
+        for column in (column for column in wanted if wanted[column] is not None):
+            runs = runs[runs[column] == wanted[column]]
+        if runs.empty:
+            raise InputError(f"no such run has ended on {instance!r}")
+        key = runs.sort_values(["loss", "solved"], ascending=[True, False])["key"].iloc[0]
+        with open_store(self.folder) as store:
+            result = store.result(key)
+        return result.replace(instance=result.instance.replace(name=instance))
+
+    def _position(self, name: str, scenario: str) -> int:
+        entries = self._scores.entries
+        places = {entry.scenario: at for at, entry in enumerate(entries) if entry.instance == name}
+        if not places:
+            raise InputError(unknown("instance", name, dict.fromkeys(e.instance for e in entries)))
+        if scenario not in places:
+            raise InputError(unknown("scenario", scenario, places))
+        return places[scenario]
+
+    def __repr__(self) -> str:
+        return (
+            f"<Study {self.name}: {len(self._runs):,} of {self.planned:,} runs, in {self.folder}>"
+        )
+
+
+def _sign(problem: str) -> int:
+    return 1 if "min" in measure_of(problem).senses.values() else -1

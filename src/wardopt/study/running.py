@@ -1,0 +1,236 @@
+"""A study from its file to its report."""
+
+import logging
+import shlex
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from filelock import FileLock, Timeout
+
+from wardopt.errors import InputError
+from wardopt.source import PathArgument
+from wardopt.study import machine
+from wardopt.study.code import own_code
+from wardopt.study.design import Design, Run, longest_seconds, new_design
+from wardopt.study.pace import StudyProgress
+from wardopt.study.schema import Definition
+from wardopt.study.store import FILE_NAME, Store, open_store
+from wardopt.writing import ensure_writable
+
+if TYPE_CHECKING:
+    from wardopt.study.results import Study
+
+Callback = Callable[[StudyProgress], object]
+
+_log = logging.getLogger("wardopt")
+
+
+@dataclass(frozen=True)
+class StudyPlan:
+    """What a study would do."""
+
+    instances: int
+    scenarios: int
+    """Beside the base."""
+    methods: int
+    runs: int
+    to_do: int
+    """The runs that are missing or failed."""
+    workers: int
+    longest_seconds: float | None
+    """If each of those takes its whole time limit; None if some have only a work limit."""
+    left_out: dict[str, int] = field(default_factory=dict)
+    """For each reason why a method can't run, on how many instances."""
+
+
+def plan_study(
+    path: PathArgument | None = None,
+    out: PathArgument | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: Any = None,
+    callback: Callback | None = None,
+    **keys: Any,
+) -> StudyPlan:
+    """Check a study as `run_study` would, and count its runs. Nothing is run or written."""
+    with _designed(Definition.open(path, keys), workers, scheduler, callback) as design:
+        finished: set[str] = set()
+        if out is not None and (Path(out) / FILE_NAME).is_file():
+            with open_store(Path(out)) as store:
+                _check_is_the_same_study(Path(out), store, design)
+                finished = store.finished()
+        to_do = _to_do(design, finished)
+        count = _workers(design, workers, max) if scheduler is None else 1
+        left_out: dict[str, int] = {}
+        for *_, reason in design.left_out:
+            left_out[reason] = left_out.get(reason, 0) + 1
+        return StudyPlan(
+            instances=len({entry.instance for entry in design.entries}),
+            scenarios=len({entry.scenario for entry in design.entries}) - 1,
+            methods=len(design.contenders),
+            runs=len(design.runs),
+            to_do=len(to_do),
+            workers=count,
+            longest_seconds=longest_seconds([run.setup.limits for run in to_do], count),
+            left_out=left_out,
+        )
+
+
+def run_study(
+    path: PathArgument | None = None,
+    out: PathArgument | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: Any = None,
+    callback: Callback | None = None,
+    report: bool = True,
+    **keys: Any,
+) -> "Study":
+    """Do the runs of a study that the folder `out` lacks, and write the report there.
+
+    Args:
+        path: A study file. Without one, `keys` are the whole study.
+        workers: Runs at a time on this machine. By default, as many as its cores allow.
+        scheduler: A dask scheduler's address, or a cluster or client, to run there instead.
+        callback: Called with a `StudyProgress`, a few times a second.
+        report: Whether to write the page, the tables and the figures.
+        keys: A study file's keys, which replace the file's. Here `instances` may also hold
+            instances, and `methods` functions.
+
+    Ctrl-C ends the study early, with `missing` above 0. Running it again goes on from there.
+    """
+    from wardopt.study.results import Study
+
+    if out is None:
+        raise InputError("a study needs a folder for its results: give out")
+    folder, study = Path(out), Definition.open(path, keys)
+    with ExitStack() as stack:
+        # A faulty study leaves no folder behind, and a second one is refused before it is read.
+        if is_locked := folder.is_dir():
+            stack.enter_context(_locked(folder))
+        with _designed(study, workers, scheduler, callback) as design:
+            count = _workers(design, workers, min) if scheduler is None else 0
+            if not is_locked:
+                stack.enter_context(_locked(folder))
+            with open_store(folder, create=True) as store:
+                _check_is_the_same_study(folder, store, design)
+                store.adopt(design, _about(design, folder))
+                _carry_out(design, store, scheduler, count, callback)
+        del design  # a large study's plan makes room for its analysis
+        results = Study.load(folder)
+        if report:
+            from wardopt.report.study_page import write_study_report
+
+            if callback:
+                callback(StudyProgress("reporting", len(results.runs), results.planned))
+            write_study_report(results)
+        return results
+
+
+def _carry_out(
+    design: Design, store: Store, scheduler: Any, workers: int, callback: Callback | None
+) -> None:
+    if not (to_do := _to_do(design, store.finished())):
+        return
+    from wardopt.study.cluster import connected
+    from wardopt.study.engine import Engine
+
+    try:
+        with connected(scheduler, workers) as client:
+            Engine(design, store, to_do, scheduler is None).run(
+                client, callback or (lambda _: None)
+            )
+    except KeyboardInterrupt:
+        _log.warning("Interrupted. Run the study again to go on.")
+
+
+@contextmanager
+def _designed(
+    study: Definition, workers: int | None, scheduler: Any, callback: Callback | None
+) -> Iterator[Design]:
+    if workers is not None and scheduler is not None:
+        raise InputError("give workers or a scheduler, not both")
+    if workers is not None and (type(workers) is not int or workers < 1):
+        raise InputError(f"workers is a whole number from 1 up, not {workers!r}")
+
+    def progress(done: int, total: int) -> None:
+        if callback and (done % 20 == 0 or done == total):
+            callback(StudyProgress("checking", done, total))
+
+    cores = len(machine.core_numbers())
+    with closing(new_design(study)) as design:
+        design.check(min(workers or 8, cores), progress)
+        yield design
+
+
+def _workers(design: Design, wanted: int | None, pick: Callable[[set[int]], int]) -> int:
+    """How many runs fit on this machine at once, of those with the threads that are picked."""
+    cores, threads = len(machine.core_numbers()), {r.setup.limits.threads or 1 for r in design.runs}
+    if max(threads) > cores:
+        with design.study.blaming("threads"):
+            raise InputError(f"a run has {max(threads)} threads, but there are only {cores} cores")
+    fitting = cores // pick(threads)
+    if wanted is not None and wanted > cores // min(threads):
+        _log.warning(
+            "Using %d of %d workers: more would share the %d cores.", fitting, wanted, cores
+        )
+    return min(wanted or fitting, fitting)
+
+
+def _to_do(design: Design, finished: set[str]) -> list[Run]:
+    """Runs with one key, as of a scenario that changes nothing, are one run."""
+    return list({run.key: run for run in design.runs if run.key not in finished}.values())
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    ensure_writable(folder / FILE_NAME)
+    lock = FileLock(folder / ".study.lock", timeout=0)
+    try:
+        lock.acquire()
+    except Timeout:
+        cause = "another study is running in this folder; wait for it, or choose another folder"
+        raise InputError(f"{folder}: {cause}") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _check_is_the_same_study(folder: Path, store: Store, design: Design) -> None:
+    """A study may be edited or renamed, but with no name or instance in common it is another."""
+    name, stored = store.about().get("name"), {entry.digest for entry in store.entries()}
+    if name not in (None, design.study.name) and stored.isdisjoint(
+        e.digest for e in design.entries
+    ):
+        raise InputError(f"{folder}: this holds another study, {name!r}; choose another folder")
+
+
+def _about(design: Design, folder: Path) -> dict[str, Any]:
+    study = design.study
+    setups = {run.method: run.setup for run in reversed(design.runs)}
+    flags = {key: value for key, value in study.overrides.items() if type(value) in (int, float)}
+    command = None
+    if study.source and flags.keys() == study.overrides.keys() <= {
+        "time_limit",
+        "threads",
+        "seeds",
+    }:
+        words = ["wardopt", "study", str(study.source.path), "--out", str(folder)]
+        command = shlex.join([*words, *(f"--{k.replace('_', '-')}={flags[k]}" for k in flags)])
+    return {
+        "name": study.name,
+        "note": study.keys.note,
+        "file": study.source and study.source.text,
+        "overrides": {key: f"{value!r:.300}" for key, value in study.overrides.items()},
+        "command": command,
+        "code": own_code(),
+        "methods": {
+            label: {"method": dict(setups[label].method), "limits": dict(setups[label].limits)}
+            for label in design.contenders
+        },
+        "published": [claim._asdict() for claim in design.claims],
+    }

@@ -1,0 +1,100 @@
+"""A study in a few sentences."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from wardopt.goals import show
+from wardopt.report.wording import counted
+from wardopt.study.results import Study
+from wardopt.study.scenarios import BASE
+from wardopt.study.scoring import END
+from wardopt.study.significance import LEVEL
+from wardopt.summary import percent
+
+
+def alarms(study: Study) -> Iterator[str]:
+    """What the reader must know before trusting any figure."""
+    if count := len(study.contradictions):
+        wrong = ", ".join(dict.fromkeys(study.contradictions["method"]))
+        yield (
+            f"{counted(count, 'contradiction')}: do not rely on the results of {wrong}. "
+            "None of their proofs is counted."
+        )
+    if study.missing:
+        yield f"{study.missing:,} of {study.planned:,} runs have not ended. Run the study again."
+    if failed := int((study.runs["status"] == "error").sum()):
+        yield f"{counted(failed, 'run')} failed. A failed run counts as having no answer."
+    if flagged := int((study.published["flagged"] != "").sum()):
+        rows = f"{flagged:,} of {counted(len(study.published), 'row')}"
+        yield f"In {rows}, a published value beats a proven bound: it can't hold for this model."
+
+
+def findings(study: Study) -> Iterator[str]:
+    if study.runs.empty:
+        return
+    if not (study._runs["answered"]).any():
+        yield "No run found a feasible answer."
+        return
+    yield from _ranking(study)
+    yield _proofs(study)
+    yield from _largest_change(study)
+
+
+def _ranking(study: Study) -> Iterator[str]:
+    shared = study.losses.dropna()
+    if len(shared.columns) < 2 or shared.empty:
+        return
+    means, on = shared.mean().sort_values(kind="stable"), counted(len(shared), "instance")
+    leaders = [str(method) for method, loss in means.items() if loss - means.iloc[0] < 1e-12]
+    if len(leaders) == len(means):
+        yield f"The methods' answers are equally good on {on}."
+        return
+    behind = means.iloc[len(leaders) :]
+    yield (
+        f"{' and '.join(leaders)} {'has' if len(leaders) == 1 else 'have'} the least mean loss on "
+        f"{on}: {percent(means.iloc[0], True)}, against {percent(behind.iloc[0], True)} for "
+        f"{behind.index[0]}."
+    )
+    clear = study.pairwise[study.pairwise["p_holm"] < LEVEL]
+    beaten = [
+        *clear[(clear["first"] == leaders[0]) & (clear["effect"] > 0)]["second"],
+        *clear[(clear["second"] == leaders[0]) & (clear["effect"] < 0)]["first"],
+    ]
+    if beaten:
+        yield f"{leaders[0]} is significantly better than {', '.join(beaten)} (Wilcoxon, Holm, 5%)."
+    elif 2 ** (1 - len(shared)) * max(len(study.pairwise), 1) >= LEVEL:
+        yield "These are too few instances for any difference to be significant."
+    else:
+        yield "That lead is not significant (Wilcoxon, Holm, 5%)."
+
+
+def _proofs(study: Study) -> str:
+    places = study.instances
+    if len(places) == 1 and places["status"].iloc[0] == "feasible":
+        only = places.iloc[0]
+        proof = (
+            "no bound is proven"
+            if pd.isna(only["bound"])
+            else f"the bound is {show(only['bound'])}"
+        )
+        return f"The best {only['measure']} is {show(only['best'])}, and {proof}."
+    noun = "instance" if places["instance"].is_unique else "scenario"
+    what = "complete front" if (places["measure"] == "hypervolume").all() else "optimum"
+    optimal, infeasible = (int((places["status"] == s).sum()) for s in ("optimal", "infeasible"))
+    text = f"The {what} is proven for {optimal:,} of {counted(len(places), noun)}"
+    return text + (f", and {infeasible:,} proven infeasible." if infeasible else ".")
+
+
+def _largest_change(study: Study) -> Iterator[str]:
+    table = study.scenarios
+    table = table[(table["scenario"] != BASE) & ~table["measure"].str.startswith(END)]
+    if (table := table.dropna(subset="change")).empty:
+        return
+    by_share = table["relative_change"].notna().all()
+    row = table.iloc[int(table["relative_change" if by_share else "change"].abs().argmax())]
+    where = f" on {row['instance']}" * (table["instance"].nunique() > 1)
+    yield (
+        f"The largest change comes with {row['scenario']}{where}: the {row['measure']} goes from "
+        f"{row['value'] - row['change']:z.6g} to {row['value']:z.6g}."
+    )
