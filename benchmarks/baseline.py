@@ -4,6 +4,7 @@ It follows the textbook integer programme and keeps CP-SAT's default settings. I
 itself, so it also checks wardopt's reader.
 """
 
+import os
 import time
 from itertools import product
 from pathlib import Path
@@ -23,8 +24,10 @@ def read_sections(path: Path) -> dict[str, list[list[str]]]:
     return sections
 
 
-def baseline(instance, path, seed, time_limit, threads):
+def baseline(instance, seed, time_limit, threads, path=None):
     began = time.perf_counter()
+    # It reads the file itself, so that it shares nothing with wardopt.
+    path = path or Path(os.environ["WARDOPT_BENCHMARKS"], "nrp", f"{instance.name}.txt")
     file = read_sections(Path(path))
     days = range(int(file["HORIZON"][0][0]))
     shifts = [row[0] for row in file["SHIFTS"]]

@@ -1,6 +1,5 @@
-"""Bed allocation: the speed of dp and of the swarm, and the heuristics' distance from the front."""
+"""Bed allocation: the speed and the memory of dp."""
 
-import argparse
 import multiprocessing
 import resource
 
@@ -35,45 +34,5 @@ def dp():
             data.print_row(name, *fresh_process.apply(_measure, arguments))
 
 
-def heuristics(seeds, genetic_seeds):
-    headers = ("hypervolume", "spread", "of best subset", "IGD+", "epsilon", "on the front")
-    data.print_header("instance", "method", "seeds", "seconds", *headers)
-    for name in ("general-hospital", "general-hospital-no-floor"):
-        hospital = wardopt.read(name)
-        results = {"dp": [wardopt.solve(hospital, time_limit=NO_HURRY)]}
-        for method, count in (("moclpso", seeds), ("nsga2", genetic_seeds)):
-            results[method] = [
-                wardopt.solve(hospital, method, seed=seed, time_limit=NO_HURRY)
-                for seed in range(count)
-            ]
-        comparison = wardopt.Comparison._of(hospital, results, {}, interrupted=False)
-        assert not comparison.contradictions
-        for row in comparison.summary[1:]:
-            quality = row.front
-            shares = (
-                quality.hypervolume_ratio,
-                quality.hypervolume_spread,
-                quality.best_subset_ratio,
-            )
-            data.print_row(
-                *(name, row.method, row.runs, f"{row.seconds:.2f}"),
-                *(None if share is None else f"{share:.2%}" for share in shares),
-                *(f"{quality.igd_plus:.4f}", f"{quality.additive_epsilon:.4f}"),
-                f"{quality.on_front:.1%}",
-            )
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=["dp", "heuristics"])
-    parser.add_argument("--seeds", type=int, default=30)
-    parser.add_argument("--genetic-seeds", type=int, default=2)
-    arguments = parser.parse_args()
-    if arguments.part == "dp":
-        dp()
-    else:
-        heuristics(arguments.seeds, arguments.genetic_seeds)
-
-
 if __name__ == "__main__":
-    main()
+    dp()

@@ -19,14 +19,6 @@ def rows(name: str) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
-def nrp_file(number: int) -> Path:
-    return folder() / "nrp" / f"Instance{number}.txt"
-
-
-def best_known() -> dict[str, int]:
-    return {row["instance"]: int(row["best_known"]) for row in rows("nrp/best-known.csv")}
-
-
 def solved(instance, method, optimum=None, **settings):
     """A result that has been held against a published value, which may be above the optimum."""
     result = wardopt.solve(instance, method, **settings)

@@ -1,6 +1,10 @@
 """The README's picture: each instance's rosters and bound, as distances from the best known."""
 
+import argparse
+
 from matplotlib.figure import Figure
+
+import wardopt
 
 
 def draw_gaps(gaps, method, seconds):
@@ -12,7 +16,7 @@ def draw_gaps(gaps, method, seconds):
         ("bound", -1, f"wardopt {method}: proven bound", {"marker": "_", "color": "k", "s": 170}),
     )
     for name, sign, label, style in series:
-        found = {number: own[name] for number, own in gaps.items() if own[name] is not None}
+        found = {number: own[name] for number, own in gaps.items()}
         axes.scatter(
             list(found), [100 * sign * gap for gap in found.values()], label=label, **style
         )
@@ -27,3 +31,31 @@ def draw_gaps(gaps, method, seconds):
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(frameon=False, loc="upper left")
     return figure
+
+
+def gaps_of(study):
+    known = study.published.set_index("instance")["best_known"]
+    groups = study.runs.groupby(["instance", "method"])[["objective", "bound"]]
+    means = groups.agg(lambda values: values.mean(skipna=False))
+    return {
+        int(name.removeprefix("Instance")): {
+            "baseline": means["objective"][name, "baseline"] / value - 1,
+            "auto": means["objective"][name, "auto"] / value - 1,
+            "bound": 1 - means["bound"][name, "auto"] / value,
+        }
+        for name, value in known.items()
+    }
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("study", help="the folder of studies/quality/curtois.toml")
+    parser.add_argument("picture")
+    arguments = parser.parse_args()
+    study = wardopt.Study.load(arguments.study)
+    seconds = study.result("Instance1", "auto").limits.time_limit
+    draw_gaps(gaps_of(study), "auto", seconds).savefig(arguments.picture, dpi=110)
+
+
+if __name__ == "__main__":
+    main()

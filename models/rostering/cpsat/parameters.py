@@ -1,4 +1,4 @@
-"""CP-SAT's settings. benchmarks/tune_cpsat.py measures the alternatives."""
+"""CP-SAT's settings. studies/quality/cpsat-settings.toml measures the alternatives."""
 
 from collections.abc import Mapping
 from typing import Any
