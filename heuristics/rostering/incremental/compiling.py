@@ -107,16 +107,9 @@ def _tables(
 
 
 def _covers(data: Indexed, tallies: _Tallies) -> Covers:
-    teams = {term.nurses for row in data.covers for term in row.terms}
-    memberships = [set(team) for team in sorted(teams)]
-    groups: dict[tuple[bool, ...], int] = {}
-    group = [
-        _number(groups, tuple(nurse in team for team in memberships))
-        for nurse in range(data.nurses)
-    ]
-    groups_in = {team: {group[nurse] for nurse in team} for team in teams}
+    group, groups_in = data.cover_groups()
     entries: list[list[tuple[int, ...]]] = [
-        [] for _ in range(len(groups) * data.days * data.choices)
+        [] for _ in range(len(set(group)) * data.days * data.choices)
     ]
     for row in data.covers:
         step = max((abs(term.coefficient) for term in row.terms), default=1)

@@ -109,24 +109,29 @@ class Table(NamedTuple):
     starts: dict[History, int]
 
 
+class JointStates(list[tuple[Any, ...]]):
+    """Numbered as they are reached, so a loop over them also meets those that it adds."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[Hashable, int] = {}
+
+    def number(self, state: tuple[Any, ...]) -> int:
+        if state not in self._numbers:
+            self._numbers[state] = len(self)
+            self.append(state)
+        return self._numbers[state]
+
+
 def tabulate(
     automata: Sequence[Automaton], histories: Iterable[History], choices: int
 ) -> Table | None:
     """None if the joint states are too many. A lone run always fits: it has few for each day."""
-    numbers: dict[Hashable, int] = {}
-    states: list[tuple[Any, ...]] = []
-
-    def number(state: tuple[Any, ...]) -> int:
-        if state not in numbers:
-            numbers[state] = len(states)
-            states.append(state)
-        return numbers[state]
-
-    starts = {past: number(tuple(a.start(past) for a in automata)) for past in histories}
+    states = JointStates()
+    starts = {past: states.number(tuple(a.start(past) for a in automata)) for past in histories}
     table = Table([], [], starts)
     may_grow = len(automata) == 1 and isinstance(automata[0], RunAutomaton)
     known_steps: list[dict[Any, list[Any]]] = [{} for _ in automata]
-    for state in states:  # grows as new states are reached
+    for state in states:
         if len(states) > _MOST_STATES and not may_grow:
             return None
         for automaton, part, known in zip(automata, state, known_steps, strict=True):
@@ -137,7 +142,7 @@ def tabulate(
             *(k[part] for k, part in zip(known_steps, state, strict=True)), strict=True
         ):
             parts, costs = zip(*moves, strict=True)
-            row.append((*_total(costs), number(parts)))
+            row.append((*_total(costs), states.number(parts)))
         table.steps.append(row)
         table.ends.append(_total([a.end(part) for a, part in zip(automata, state, strict=True)]))
     return table

@@ -131,6 +131,17 @@ class Indexed:
             part.covers.append(CoverRow(tuple(terms), constant, row.limits))
         return part
 
+    def cover_groups(self) -> tuple[list[int], dict[tuple[int, ...], set[int]]]:
+        """Each nurse's group, and each team's groups. A group counts alike in every cover."""
+        teams = sorted({term.nurses for row in self.covers for term in row.terms})
+        memberships = [set(team) for team in teams]
+        numbers: dict[tuple[bool, ...], int] = {}
+        group = [
+            numbers.setdefault(tuple(nurse in team for team in memberships), len(numbers))
+            for nurse in range(self.nurses)
+        ]
+        return group, {team: {group[nurse] for nurse in team} for team in teams}
+
     def _add(self, rule: Rule) -> None:
         if rule.type == "cell":
             self._add_cell(rule)

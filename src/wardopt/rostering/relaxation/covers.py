@@ -34,14 +34,7 @@ class ImpossibleCoverError(Exception):
 
 
 def compile_covers(data: Indexed) -> Covers:
-    teams = sorted({term.nurses for row in data.covers for term in row.terms})
-    memberships = [set(team) for team in teams]
-    groups: dict[tuple[bool, ...], int] = {}
-    group = [
-        groups.setdefault(tuple(nurse in team for team in memberships), len(groups))
-        for nurse in range(data.nurses)
-    ]
-    groups_in = {team: {group[nurse] for nurse in team} for team in teams}
+    group, groups_in = data.cover_groups()
     amounts: dict[tuple[int, int], int] = defaultdict(int)
     lines, known = [], dict[object, tuple[list[tuple[int, int, float]], int]]()
     for number, row in enumerate(data.covers):
@@ -61,7 +54,7 @@ def compile_covers(data: Indexed) -> Covers:
     points = np.array([point for line, _ in lines for point in line], float).reshape(-1, 3)
     return Covers(
         np.array(group, np.int64),
-        np.searchsorted(cells, np.arange(len(groups) * data.days * data.choices + 1)),
+        np.searchsorted(cells, np.arange(len(set(group)) * data.days * data.choices + 1)),
         rows.copy(),
         sizes.astype(float),
         np.cumsum([0, *(len(line) for line, _ in lines)], dtype=np.int64),

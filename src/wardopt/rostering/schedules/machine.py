@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wardopt.rostering.automata import Automaton, History, PatternAutomaton, Sequences
+from wardopt.rostering.automata import Automaton, History, JointStates, PatternAutomaton, Sequences
 from wardopt.rostering.indexed import Limit
 from wardopt.rostering.schedules.arrays import Machines
 
@@ -32,25 +32,21 @@ def build_machine(
     for position, sequences in enumerate(counted):
         watcher = PatternAutomaton(sequences, Limit(None, 0, 1, False))
         parts.append(_Part(watcher, 1 << position, choices))
-    numbers: dict[tuple[Any, ...], int] = {}
-    states: list[tuple[Any, ...]] = []
-
-    def number(state: tuple[Any, ...]) -> int:
-        if state not in numbers:
-            numbers[state] = len(states)
-            states.append(state)
-        return numbers[state]
-
-    starts = {past: number(tuple(p.automaton.start(past) for p in parts)) for past in sorted(pasts)}
+    states = JointStates()
+    starts = {
+        past: states.number(tuple(p.automaton.start(past) for p in parts)) for past in sorted(pasts)
+    }
     steps: list[tuple[int, float, int]] = []
-    for state in states:  # grows as new states are reached
+    for state in states:
         if len(states) > _MOST_STATES and parts:
             return None
         by_part = [part.steps(own) for part, own in zip(parts, state, strict=True)]
         for moves in zip(*by_part, strict=True) if parts else [()] * choices:
             after, costs, bits = zip(*moves, strict=True) if moves else ((), (), ())
             cost = sum(costs)
-            steps.append((-1, 0.0, 0) if cost == math.inf else (number(after), cost, sum(bits)))
+            steps.append(
+                (-1, 0.0, 0) if cost == math.inf else (states.number(after), cost, sum(bits))
+            )
     ends = [sum(p.end(own) for p, own in zip(parts, state, strict=True)) for state in states]
     nexts, costs, matches = zip(*steps, strict=True)
     tables = Machines(
