@@ -16,8 +16,8 @@ lint: $(VENV)/installed
 	$(BIN)/mypy
 
 schema: $(VENV)/installed
-	$(BIN)/python -c "import json, wardopt; \
-	print(json.dumps(wardopt.Result.model_json_schema(), indent=1))" > docs/result.schema.json
+	for kind in rostering rostering-json beds admissions study result; do \
+	  $(BIN)/wardopt schema $$kind > docs/$$kind.schema.json; done
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

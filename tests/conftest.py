@@ -1,10 +1,13 @@
 import os
+import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 import wardopt
+from wardopt.cli import main
 from wardopt.rostering import OFF, Cell, Count, Cover, RosterInstance
 
 ROOT = Path(__file__).parent.parent
@@ -55,6 +58,26 @@ def tiny():
 @pytest.fixture
 def small_ward():
     return wardopt.read("small-ward")
+
+
+class Done(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capfd, monkeypatch, tiny):
+    """Runs the command in this process, in a folder that holds tiny.json."""
+    tiny.save("tiny.json")
+
+    def run(line):
+        monkeypatch.setattr(sys, "argv", ["wardopt", *line.split()])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return Done(int(ended.value.code or 0), *capfd.readouterr())
+
+    return run
 
 
 BEST = {"Ana": [None, "D", None], "Bo": ["D", None, None]}

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from wardopt.decisions import evaluate, read_solution
     from wardopt.errors import InputError
     from wardopt.evaluation import Evaluation, Violation
+    from wardopt.explaining import Explanation, explain
+    from wardopt.forms.frames import from_frames
     from wardopt.ledger import Progress
     from wardopt.method import Answer, Method, Options
     from wardopt.outputs import export, plot
@@ -30,6 +32,7 @@ __all__ = [
     "Comparison",
     "Context",
     "Evaluation",
+    "Explanation",
     "InputError",
     "Method",
     "Options",
@@ -43,7 +46,9 @@ __all__ = [
     "choose",
     "compare",
     "evaluate",
+    "explain",
     "export",
+    "from_frames",
     "plan_study",
     "plot",
     "read",
@@ -62,6 +67,8 @@ _HOMES = {
     "decisions": ["evaluate", "read_solution"],
     "errors": ["InputError"],
     "evaluation": ["Evaluation", "Violation"],
+    "explaining": ["Explanation", "explain"],
+    "forms.frames": ["from_frames"],
     "ledger": ["Progress"],
     "method": ["Answer", "Method", "Options"],
     "outputs": ["export", "plot"],

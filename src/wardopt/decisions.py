@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from wardopt.decoding import LARGEST_FILE
 from wardopt.errors import InputError, LocatedError, Location
 from wardopt.evaluation import Evaluation
 from wardopt.ledger import disputes_over
@@ -44,7 +45,9 @@ def read_answers(instance: Instance, path: PathArgument) -> list[Answer]:
     problem = problem_of(instance)
     if str(path) in (landmarks := problem.landmarks(instance)) and not Path(path).is_file():
         return [Answer(landmarks[str(path)])]
-    source = Source.open(path)
+    source = Source.open(
+        path, 10 * LARGEST_FILE
+    )  # a saved front may be far larger than an instance
     if not source.looks_like_json:
         return [Answer(decision) for decision in problem.read_table(instance, source)]
     data = source.json()

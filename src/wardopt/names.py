@@ -18,9 +18,14 @@ def _printable(name: str) -> str:
 Name = Annotated[str, AfterValidator(_printable)]
 
 
+def as_typed(text: str) -> str:
+    """What looks alike is alike: macOS writes an accent apart, and pasting brings hard spaces."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\u00a0", " ")
+
+
 def forms(names: Sequence[str]) -> dict[str, str]:
-    """Each name under its Unicode spellings: macOS writes an accent apart from its letter."""
+    """Each name under its Unicode spellings."""
     accented = [name for name in names if not name.isascii()]
-    composed = {unicodedata.normalize("NFC", name): name for name in accented}
+    composed = {as_typed(name): name for name in accented}
     decomposed = {unicodedata.normalize("NFD", name): name for name in accented}
     return composed | decomposed | {name: name for name in names}

@@ -1,18 +1,20 @@
 """What the framework needs to know about a planning problem. Nothing else is specific to one."""
 
 import hashlib
+import inspect
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import entry_points
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 from wardopt.errors import InputError, LocatedError, unknown
 from wardopt.evaluation import Evaluation, Number
 from wardopt.goals import Goals
-from wardopt.source import Source
+from wardopt.source import PathArgument, Source
 from wardopt.stored import Document
 from wardopt.validation import Frozen
 
@@ -22,8 +24,11 @@ if TYPE_CHECKING:
     from rich.console import RenderableType
 
     from wardopt.changes import Change
+    from wardopt.explaining import Explanation
+    from wardopt.forms.layout import Form
     from wardopt.method import Answer
     from wardopt.result import Result, Solution
+    from wardopt.spreadsheets import Book
 
 Decision = dict[str, Any]
 """A plan as plain JSON data, in the form that its problem states."""
@@ -52,6 +57,18 @@ class Instance(Document):
         # Defaults are left out, so that a field added later changes no digest.
         head = {"schema_version": self.schema_version, "problem": self.problem}
         return head | self.model_dump(mode="json", exclude_defaults=True, by_alias=True)
+
+    def save(self, path: PathArgument) -> None:
+        """Write it as JSON or, by the name's ending, as TOML, a workbook or a CSV table.
+
+        A format that can't carry all of it is refused.
+        """
+        if Path(path).suffix.lower() in (".toml", ".xlsx", ".csv"):
+            from wardopt.converting import save_as
+
+            save_as(self, path)
+        else:
+            super().save(path)
 
     def _content(self) -> dict[str, Any]:
         labels = ("name", "note", "schema_version")
@@ -88,6 +105,12 @@ class Problem(ABC, Generic[InstanceType]):
     formats: tuple[Format, ...] = ()
     parameters: type[Frozen] = Frozen
     """The fields of a JSON or TOML instance that may be set while it is read."""
+    amendments: Mapping[str, Callable[[Any, Any], Any]] = {}
+    """Parameters that go with any format. Each takes the instance as read, and its value."""
+    form: "Form"
+    """Its TOML keys as sheets."""
+    named_lists: Mapping[str, int] = {}
+    """The lists of tables in which no name may appear twice, with their greatest lengths."""
     reference_point: Mapping[str, float] = {}
     """With two objectives: the values from which hypervolumes are measured."""
     strategy: type[Frozen] = Frozen
@@ -139,6 +162,30 @@ class Problem(ABC, Generic[InstanceType]):
     def read_toml(self, source: Source, data: dict[str, Any]) -> InstanceType:
         """By default, TOML has the instance's own fields."""
         return self.instance_type._parse(source, data)
+
+    @property
+    def template(self) -> Path:
+        """A commented TOML file that solves as it is."""
+        return Path(inspect.getfile(type(self))).with_name("template.toml")
+
+    def as_document(self, instance: InstanceType) -> dict[str, Any]:
+        """What `read_toml` would take, or an `InputError` that says what can't be carried."""
+        return instance.to_dict()
+
+    def as_table(self, instance: InstanceType) -> list[list[Any]]:
+        raise InputError(f"one table can't hold an instance of {self.name}; use .xlsx or .json")
+
+    def write_sheets(self, book: "Book", instance: InstanceType, result: "Result") -> bool:
+        """Write the decision as something better than its plain `table`, and say so."""
+        return False
+
+    def place(self, instance: InstanceType, where: Mapping[str, str | int]) -> str:
+        """Where a violation is, in words."""
+        return ", ".join(f"{key} {value}" for key, value in where.items())
+
+    def explain(self, instance: InstanceType, seconds: float, relax: bool) -> "Explanation | None":
+        """More than its methods' messages say about an instance that may be infeasible."""
+        return None
 
     def follow(
         self, instance: InstanceType, strategy: Any, solve: PartSolver, initial: Decision | None

@@ -2,16 +2,19 @@
 
 import re
 import tomllib
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from wardopt.errors import InputError, LocatedError, unknown
-from wardopt.problem import Instance, problem_named, problems
+from wardopt.errors import Faults, InputError, LocatedError, unknown
+from wardopt.forms.reading import problem_in, read_form, settings_sheet
+from wardopt.problem import Instance, problem_named, problem_of, problems
 from wardopt.source import PathArgument, Source
 from wardopt.validation import Frozen, validated
+from wardopt.workbooks import Sheet
 
 
 @dataclass(frozen=True)
@@ -30,15 +33,32 @@ def read(path: PathArgument, /, **params: Any) -> Instance:
         entry = bundled()[str(path)]
         return read(entry.path, **entry.params | params).model_copy(update={"name": str(path)})
     source = Source.open(_locate(path))
+    later = {key for problem in problems().values() for key in problem.amendments} & params.keys()
+    instance = _read_source(source, {key: params[key] for key in params if key not in later})
+    for key in later:
+        amendments = problem_of(instance).amendments
+        if key not in amendments:
+            raise InputError(f"{source.path}: {instance.problem} has no parameter {key!r}")
+        instance = amendments[key](instance, params[key])
+    return instance
+
+
+def _read_source(source: Source, params: dict[str, Any]) -> Instance:
+    if isinstance(source, Sheet) and (settings := settings_sheet(source.book)) is not None:
+        problem = problem_in(settings)
+        with Faults() as faults:
+            filled, data = read_form(problem.form, source.book, faults)
+            return read_document(filled, data | {"problem": problem.name}, params)
     if source.looks_like_json:
-        return _read_document(source, source.json(), params)
-    if re.search(r"""(?m)^\s*(problem\s*=\s*["']|\[\[\w+\]\])""", source.text):
-        return _read_document(source, source.toml(), params)
+        return read_document(source, source.json(), params)
+    is_toml = re.search(r"""(?m)^[ \t]*(problem\s*=\s*["']|\[\[\w+\]\])""", source.text)
+    if is_toml or source.path.suffix.lower() == ".toml":
+        return read_document(source, source.toml(), params)
     formats = [form for problem in problems().values() for form in problem.formats]
     form = next((form for form in formats if form.recognises(source)), None)
     if form is None:
-        names = ", ".join([*(form.name for form in formats), "JSON", "TOML"])
-        line = next(source.lines())[0]
+        names = ", ".join([*(form.name for form in formats), "JSON", "TOML", "workbook"])
+        line = next(source.lines(), (1, ""))[0]
         raise source.error(line, f"not an instance in a known format ({names}), or cut short")
     return form.read(source, _parameters(source, form.parameters, params))
 
@@ -67,7 +87,7 @@ def _parameters(source: Source, model: type[Frozen], params: dict[str, Any]) -> 
         raise InputError(f"{source.path}: {error}") from None
 
 
-def _read_document(source: Source, data: dict[str, Any], params: dict[str, Any]) -> Instance:
+def read_document(source: Source, data: dict[str, Any], params: dict[str, Any]) -> Instance:
     with source.locating():
         if "solutions" in data or "results" in data:
             raise LocatedError("this is a result; give the instance that it belongs to")
@@ -76,5 +96,27 @@ def _read_document(source: Source, data: dict[str, Any], params: dict[str, Any])
         problem = problem_named(data["problem"])
     changes = _parameters(source, problem.parameters, params).model_dump(exclude_unset=True)
     parse = problem.instance_type._parse if source.looks_like_json else problem.read_toml
-    instance: Instance = parse(source, {"name": source.path.stem} | data | changes)
+    with source.locating():
+        _check_lengths(data, problem.named_lists)
+    with Faults() as faults:
+        # A model finds these only once all else is sound.
+        with faults.caught(), source.locating():
+            _check_names(data, problem.named_lists)
+        instance: Instance = parse(source, {"name": source.path.stem} | data | changes)
     return instance
+
+
+def _check_lengths(data: dict[str, Any], limits: Mapping[str, int]) -> None:
+    for key, most in limits.items():
+        if isinstance(entries := data.get(key), list) and len(entries) > most:
+            raise LocatedError(f"{key}: there are {len(entries):,}; at most {most:,} fit", (key,))
+
+
+def _check_names(data: dict[str, Any], keys: Iterable[str]) -> None:
+    with Faults() as faults:
+        for key in (key for key in keys if isinstance(data.get(key), list)):
+            seen: dict[str, int] = {}
+            for position, entry in enumerate(data[key]):
+                name = entry.get("name") if isinstance(entry, dict) else None
+                if isinstance(name, str) and seen.setdefault(name, position) != position:
+                    faults.add(LocatedError(f"the {key} {name!r} appears twice", (key, position)))

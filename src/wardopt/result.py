@@ -8,7 +8,7 @@ from pydantic import Field
 from wardopt.errors import InputError
 from wardopt.evaluation import Number
 from wardopt.goals import Goals
-from wardopt.problem import Decision, problem_named
+from wardopt.problem import Decision, Instance, problem_named
 from wardopt.source import PathArgument
 from wardopt.stored import Document
 from wardopt.validation import Frozen
@@ -119,14 +119,22 @@ class Result(Document):
         """The decision as a table: for a roster, a row a nurse and a column a day."""
         return problem_named(self.problem).frame(self)
 
-    def save(self, path: PathArgument) -> None:
-        """Write the result as JSON or, to a name that ends in .csv, its decision as a table."""
-        if Path(path).suffix.lower() != ".csv":
+    def save(self, path: PathArgument, instance: Instance | None = None) -> None:
+        """Write the result as JSON or, by the name's ending, its decision as .csv or .xlsx.
+
+        With its instance, a workbook also has the violations, and a roster its colours and totals.
+        """
+        suffix = Path(path).suffix.lower()
+        if suffix not in (".csv", ".xlsx"):
             super().save(path)
-        elif self.solutions:
+        elif not self.solutions:
+            raise InputError(f"{path}: the result has no answer to write; it is {self.status}")
+        elif suffix == ".csv":
             write_csv(path, problem_named(self.problem).table(self))
         else:
-            raise InputError(f"{path}: the result has no answer to write; it is {self.status}")
+            from wardopt.result_books import write_result_book
+
+            write_result_book(path, self, instance)
 
     def __repr__(self) -> str:
         found = f"objective {self.objective}, bound {self.bound}"

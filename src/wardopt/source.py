@@ -1,19 +1,21 @@
 """The one way in for users' files: decoding, CSV, JSON, TOML, and errors with a line."""
 
-import codecs
 import csv
 import io
 import json
 import re
 import tomllib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from wardopt.errors import InputError, LocatedError, Location
+from wardopt.decoding import LARGEST_FILE, decode, read_bytes
+from wardopt.errors import Faults, InputError, LocatedError, Location
+from wardopt.names import as_typed
 
 PathArgument = str | PathLike[str]
 
@@ -21,6 +23,10 @@ FORMULA_START = re.compile(r"'*[=+\-@\t\r]")
 """A spreadsheet would run such a cell. CSV files guard it with one more apostrophe."""
 
 _JSON_FILLER = re.compile(r"[\s,:]*")
+
+
+class Exact(str):
+    """The text of a workbook's number, whose point is a decimal point whatever other cells use."""
 
 
 @dataclass(frozen=True)
@@ -37,24 +43,21 @@ class Source:
     text: str
 
     @classmethod
-    def open(cls, path: PathArgument) -> "Source":
+    def open(cls, path: PathArgument, largest: int | None = LARGEST_FILE) -> "Source":
+        """Of a workbook, its first sheet."""
         path = Path(path)
-        try:
-            data = path.read_bytes()
-        except OSError as error:
-            raise InputError(f"{path}: {error.strerror}") from None
-        wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        try:
-            text = data.decode("utf-16" if wide else "utf-8-sig")
-        except UnicodeDecodeError as error:
-            line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(f"{path}, line {line}: not UTF-8 text; save it as UTF-8") from None
-        source = cls(path, text.replace("\r\n", "\n").replace("\r", "\n"))
-        if "\0" in text:
-            raise source.error(1, "not UTF-8 text; save it as UTF-8")
-        if not text.strip():
+        data = read_bytes(path, largest)
+        if data.startswith(b"PK\x03\x04"):
+            from wardopt.workbooks import first_sheet
+
+            return first_sheet(path, data)
+        if data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise InputError(f"{path}: an old or encrypted workbook; save it as plain .xlsx")
+        source = cls(path, decode(path, data).replace("\r\n", "\n").replace("\r", "\n"))
+        if not source.text.strip():
             raise source.error(1, "the file is empty")
-        return source
+        # JSON is what programs store, and opens exactly as it was.
+        return source if source.looks_like_json else cls(path, as_typed(source.text))
 
     @property
     def last_line(self) -> int:
@@ -64,8 +67,15 @@ class Source:
     def looks_like_json(self) -> bool:
         return self.text.lstrip().startswith("{") or self.path.suffix.lower() == ".json"
 
+    def place(self, line: int) -> str:
+        return f"{self.path}, line {line}"
+
+    def place_of(self, location: Location) -> str:
+        find = self._json_place if self.looks_like_json else self._toml_place
+        return self.place(self._line_at(find(location)))
+
     def error(self, line: int, cause: str) -> InputError:
-        return InputError(f"{self.path}, line {line}: {cause}")
+        return InputError(f"{self.place(line)}: {cause}")
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """The lines that hold something, trimmed, with their numbers."""
@@ -85,7 +95,7 @@ class Source:
         if declared := re.match(r"sep=(.)\n", text):
             delimiter, text = declared[1], text[declared.end() - 1 :]
         else:
-            delimiter = max(",;\t", key=re.sub(r'"[^"]*"', "", text).count)
+            delimiter = _delimiter(text[:100_000])
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         try:
             rows = [Row(reader.line_num, [_unguard(cell) for cell in cells]) for cells in reader]
@@ -123,15 +133,20 @@ class Source:
             line = int(place[1]) if place else self.last_line
             cause = str(error)[: place.start()] if place else str(error)
             raise self.error(line, f"not valid TOML: {cause}") from None
+        except (RecursionError, ValueError):
+            raise self.error(1, "TOML with too deep nesting or too long a number") from None
 
-    @contextmanager
-    def locating(self, *prefix: str | int) -> Iterator[None]:
+    def locating(self, *prefix: str | int) -> AbstractContextManager[None]:
         """Give errors about this file's JSON or TOML data, below `prefix`, their line."""
-        try:
-            yield
-        except LocatedError as error:
-            find = self._json_place if self.looks_like_json else self._toml_place
-            raise self.error(self._line_at(find((*prefix, *error.location))), str(error)) from None
+        return _placing(lambda location: self.place_of((*prefix, *location)))
+
+    def at(self, line: int) -> AbstractContextManager[None]:
+        """Give errors that have no line yet this one."""
+        return _placing(lambda _: self.place(line))
+
+    def by_name(self, lines: Mapping[str, int]) -> AbstractContextManager[None]:
+        """Give errors the line of the name that their location begins with."""
+        return _placing(lambda at: self.place(lines[str(at[0])] if at else self.last_line))
 
     def _line_at(self, place: int) -> int:
         return self.text.count("\n", 0, max(place, 0)) + 1
@@ -174,6 +189,28 @@ class Source:
             if found := re.compile(rf"(?<![\w-]){key}[\"']?\s*[=.\]]").search(text, place):
                 place = found.start()
         return place
+
+
+def _delimiter(text: str) -> str:
+    """The sign that splits the most lines alike. Decimal commas may too, so they lose ties."""
+    lines = re.sub(r'"[^"]*"', "x", text).split("\n")
+
+    def fit(sign: str) -> int:
+        widths = Counter(line.count(sign) for line in lines if sign in line)
+        return widths.total() + max(widths.values(), default=0)
+
+    return max("\t;,|", key=fit)
+
+
+@contextmanager
+def _placing(place: Callable[[Location], str]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        with Faults() as faults:
+            for part in error.parts:
+                is_loose = isinstance(part, LocatedError) and str(part)
+                faults.add(InputError(f"{place(part.location)}: {part}") if is_loose else part)
 
 
 def _unguard(cell: str) -> str:

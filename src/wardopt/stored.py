@@ -22,7 +22,7 @@ class Document(Frozen):
     @classmethod
     def load(cls, path: PathArgument) -> Self:
         """Open what `save` wrote."""
-        source = Source.open(path)
+        source = Source.open(path, largest=None)  # whatever was stored must open
         return cls._parse(source, source.json())
 
     @classmethod

@@ -6,7 +6,7 @@ from typing import Annotated, Any, NoReturn, Self, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, GetPydanticSchema, ValidationError
 
-from wardopt.errors import LocatedError, Location, unknown
+from wardopt.errors import MOST_FAULTS, Faults, LocatedError, Location, unknown
 
 Model = TypeVar("Model", bound=BaseModel)
 Key = TypeVar("Key")
@@ -51,27 +51,65 @@ class FrozenDict(dict[Key, Value]):
         return type(self), (dict(self),)
 
 
+UNREADABLE = object()
+"""Stands for a value whose fault is known already, so that it is not reported again."""
+
+
 def validated(model: type[Model], values: Mapping[str, Any], kind: str = "key") -> Model:
-    """Build a model, or raise a `LocatedError` for the first value that doesn't fit."""
+    """Build a model, or raise a `LocatedError` with each value that doesn't fit."""
     try:
         return model.model_validate(values)
     except ValidationError as error:
-        # A misspelt key explains the "field required" that comes with it, so it goes first.
-        first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
-        location: Location = first["loc"]
-        cause = first.get("ctx", {}).get("error")
-        if isinstance(cause, LocatedError):
-            raise LocatedError(str(cause), (*location, *cause.location)) from None
-        if first["type"] == "extra_forbidden":
-            choices = _keys_at(model, location)
-            raise LocatedError(unknown(kind, location[-1], choices), location) from None
-        stock = first["msg"][0].lower() + first["msg"][1:]
-        stock = stock.replace("valid tuple", "list").replace("tuple should", "the list should")
-        text = str(cause) if isinstance(cause, ValueError) else stock
-        if isinstance(first["input"], str | int | float):
-            text += f" (got {first['input']!r})"
-        where = ".".join(map(str, location))
-        raise LocatedError(f"{where}: {text}" if where else text, location) from None
+        found = error.errors(include_url=False)[: 20 * MOST_FAULTS]
+    places: dict[Location, Any] = {}
+    for one in found:  # a union has a complaint for each of its members
+        places.setdefault(_in_the_data(values, one["loc"], one["type"] == "missing"), one)
+    # A misspelt key explains the "field required" beside it, and a bad item its short list.
+    misspelt = {at[:-1] for at, one in places.items() if one["type"] == "extra_forbidden"}
+    outer = {at[:length] for at in places for length in range(len(at))}
+    with Faults() as faults:
+        for at, one in places.items():
+            if not (at[:-1] in misspelt if one["type"] == "missing" else at in outer):
+                faults.add(_fault(model, kind, at, one))
+    raise LocatedError("")
+
+
+def _in_the_data(data: Any, steps: Location, is_missing: bool) -> Location:
+    """pydantic's locations also hold the names of a union's members."""
+    kept, is_tagged = [], False
+    for position, step in enumerate(steps, 1):
+        is_last = position == len(steps)
+        if isinstance(data, Mapping) and data.get("type") == step and not is_tagged:
+            is_tagged = True
+        elif isinstance(data, Mapping) and (step in data or (is_missing and is_last)):
+            kept.append(step)
+            data, is_tagged = data.get(step), False
+        elif isinstance(data, list | tuple) and isinstance(step, int) and step < len(data):
+            kept.append(step)
+            data, is_tagged = data[step], False
+    return tuple(kept)
+
+
+def _fault(model: type[BaseModel], kind: str, location: Location, found: Any) -> LocatedError:
+    cause, given = found.get("ctx", {}).get("error"), found["input"]
+    if isinstance(cause, LocatedError):
+        return LocatedError(str(cause), (*location, *cause.location))
+    if found["type"] == "extra_forbidden":
+        return LocatedError(unknown(kind, found["loc"][-1], _keys_at(model, location)), location)
+    if given is UNREADABLE:
+        return LocatedError("", location)
+    stock = found["msg"][0].lower() + found["msg"][1:]
+    stock = stock.replace("valid tuple", "list").replace("tuple should", "the list should")
+    if found["type"] == "union_tag_invalid":
+        tags = found["ctx"]["expected_tags"].replace("'", "").split(", ")
+        stock = unknown("type", found["ctx"]["tag"], tags)
+    elif found["type"] == "union_tag_not_found":
+        stock = "it needs a type"
+    text = str(cause) if isinstance(cause, ValueError) else stock
+    if isinstance(given, str | int | float):
+        text += f" (got {given!r:.80})"
+    where = ".".join(map(str, location))
+    return LocatedError(f"{where}: {text}" if where else text, location)
 
 
 def _keys_at(model: type[BaseModel], location: Location) -> list[str]:

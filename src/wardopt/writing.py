@@ -3,9 +3,11 @@
 import csv
 import json
 import os
+import re
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -80,24 +82,26 @@ def _is_plain(values: Iterable[Any]) -> bool:
     return not any(isinstance(value, dict | list) for value in values)
 
 
-def write_toml(path: PathArgument, data: dict[str, Any]) -> None:
+def write_toml(path: PathArgument, data: Mapping[str, Any]) -> None:
     """Lists of numbers stay on one line, and lists of tables become [[tables]]."""
     tables = {k: v for k, v in data.items() if v and isinstance(v, list) and isinstance(v[0], dict)}
-    lines = [f"{key} = {_toml_value(data[key])}" for key in data if key not in tables]
+    lines = [f"{key} = {toml_value(data[key])}" for key in data if key not in tables]
     for name, entries in tables.items():
         for entry in entries:
-            lines += ["", f"[[{name}]]", *(f"{k} = {_toml_value(v)}" for k, v in entry.items())]
+            lines += ["", f"[[{name}]]", *(f"{k} = {toml_value(v)}" for k, v in entry.items())]
     with atomically(path) as scratch:
         scratch.write_text("\n".join(lines) + "\n", encoding="utf-8", errors="replace")
 
 
-def _toml_value(value: Any) -> str:
+def toml_value(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(toml_value, value))}]"
     if not isinstance(value, dict):
-        return _flat(value)
-    pairs = (
-        f"{k if k.isascii() and k.isdecimal() else _toml_value(k)} = {_toml_value(v)}"
-        for k, v in value.items()
+        return str(value) if isinstance(value, date) else _flat(value).replace("\x7f", r"\u007f")
+    keys = (
+        key if re.fullmatch(r"[A-Za-z0-9_]+", key) else toml_value(key) for key in map(str, value)
     )
+    pairs = (f"{key} = {toml_value(item)}" for key, item in zip(keys, value.values(), strict=True))
     return f"{{ {', '.join(pairs)} }}"
 
 

@@ -38,7 +38,11 @@ def test_models_and_heuristics_are_imported_by_nothing_but_themselves(folder):
 def test_the_framework_names_no_problem():
     shared = [
         *CORE.glob("*.py"),
-        *(path for folder in ("cli", "report", "study") for path in CORE.glob(f"{folder}/*.py")),
+        *(
+            path
+            for folder in ("cli", "forms", "report", "study")
+            for path in CORE.glob(f"{folder}/*.py")
+        ),
     ]
     for path in (path for path in shared if path.stem not in PROBLEMS):  # but its own commands
         assert not [

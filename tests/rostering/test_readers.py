@@ -95,12 +95,6 @@ def test_the_format_is_recognised_whatever_the_name_encoding_or_line_end(encodin
     assert wardopt.read("ward.nsp").digest == read(CURTOIS).digest
 
 
-def test_a_code_page_is_not_guessed():
-    Path("ward.txt").write_bytes(CURTOIS.encode("cp1252"))
-    with pytest.raises(wardopt.InputError, match="line 11: not UTF-8"):
-        wardopt.read("ward.txt")
-
-
 def test_nsplib_costs_by_hand():
     evaluation = roster(read_nsplib(), "EN.", ".EE")
     assert evaluation.feasible

@@ -3,8 +3,6 @@ from pathlib import Path
 
 import pytest
 
-from tests.cli.conftest import cli  # noqa: F401
-
 METHODS = '''
 import ctypes, os, time
 from pathlib import Path

@@ -16,6 +16,8 @@ WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 BEDS = "beds"
 
 MOST_DAYS = 1000
+MOST_CATEGORIES = 1000
+MOST_RESOURCES = 100
 LONGEST_STAY = 3700
 MOST_ENTRIES = 20_000_000
 """Resources times categories times the square of the days."""
@@ -129,7 +131,9 @@ class AdmissionInstance(Instance):
     problem: Literal["admissions"] = "admissions"
     target: Frozenlist[Amount] = Field(min_length=1, max_length=MOST_DAYS)
     """Occupied beds by day. Its length is the cycle."""
-    categories: Frozenlist[Category] = _singular("category", "categories", min_length=1)
+    categories: Frozenlist[Category] = _singular(
+        "category", "categories", min_length=1, max_length=MOST_CATEGORIES
+    )
     deviation: Literal["squared", "absolute"] = "squared"
     integer: bool = False
     closed: Days = ()
@@ -139,7 +143,9 @@ class AdmissionInstance(Instance):
     min_admissions: ByDay | None = None
     """Of all planned categories together, on each open day."""
     max_admissions: ByDay | None = None
-    resources: Frozenlist[Resource] = _singular("resource", "resources", default=())
+    resources: Frozenlist[Resource] = _singular(
+        "resource", "resources", default=(), max_length=MOST_RESOURCES
+    )
     stages: Frozenlist[Stage] = _singular("stage", "stages", default=())
 
     @property

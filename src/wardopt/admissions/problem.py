@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from wardopt.admissions.changes import CHANGES
 from wardopt.admissions.evaluator import evaluate
+from wardopt.admissions.form import ADMISSIONS_FORM
 from wardopt.admissions.generator import generate
-from wardopt.admissions.instance import AdmissionInstance, ByDay
+from wardopt.admissions.instance import MOST_CATEGORIES, MOST_RESOURCES, AdmissionInstance, ByDay
 from wardopt.admissions.plan import read_plan, standard_plan
 from wardopt.evaluation import Evaluation, Number
 from wardopt.goals import Goals, show
@@ -35,6 +36,8 @@ class AdmissionPlanning(Problem[AdmissionInstance]):
     goals = Goals(senses={"deviation": "min"}, tolerance=1e-6)
     instance_type = AdmissionInstance
     parameters = Parameters
+    form = ADMISSIONS_FORM
+    named_lists = {"category": MOST_CATEGORIES, "resource": MOST_RESOURCES}
     changes = CHANGES
     generate = staticmethod(generate)
 
@@ -53,6 +56,13 @@ class AdmissionPlanning(Problem[AdmissionInstance]):
     def examples(self) -> list[AdmissionInstance]:
         units = [generate(1, 3, seed=1), generate(3, 7, seed=2), generate(2, 10, seed=3)]
         return [unit.replace(capacity=None) for unit in units]
+
+    def as_document(self, instance: AdmissionInstance) -> dict[str, Any]:
+        data = instance.to_dict()
+        for category, fields in zip(instance.categories, data["category"], strict=True):
+            if list(category.stay.values()) == [1]:
+                (fields["stay"],) = category.stay
+        return data
 
     def landmarks(self, instance: AdmissionInstance) -> dict[str, Decision]:
         return {"today": instance.today} if instance.today else {}

@@ -5,7 +5,7 @@ from numbers import Real
 from typing import Any
 
 from wardopt.beds.instance import MOST_BEDS, BedInstance
-from wardopt.errors import LocatedError, unknown
+from wardopt.errors import Faults, LocatedError, unknown
 from wardopt.names import forms
 from wardopt.source import Row, Source
 from wardopt.tables import NumberReader, column_name, read_records
@@ -26,14 +26,18 @@ def standard_allocation(instance: BedInstance, raw: Any) -> Allocation:
     if not isinstance(raw, Mapping):
         raise LocatedError(f"an allocation maps each department to its beds; this is {raw!r:.60}")
     spellings, allocation = forms(names), {}
-    for key, beds in raw.items():
-        if (name := spellings.get(str(key))) is None:
-            raise LocatedError(unknown("department", key, names), (str(key),))
-        is_number = isinstance(beds, Real) and not isinstance(beds, bool)
-        if not (is_number and 0 <= float(beds) <= MOST_BEDS and float(beds).is_integer()):
-            cause = f"{name} needs a whole number of beds from 0 to {MOST_BEDS}, not {beds!r:.30}"
-            raise LocatedError(cause, (str(key),))
-        allocation[name] = int(beds)
+    with Faults() as faults:
+        for key, beds in raw.items():
+            is_number = isinstance(beds, Real) and not isinstance(beds, bool)
+            if (name := spellings.get(str(key))) is None:
+                faults.add(LocatedError(unknown("department", key, names), (str(key),)))
+            elif not (is_number and 0 <= beds <= MOST_BEDS and float(beds).is_integer()):
+                cause = (
+                    f"{name} needs a whole number of beds from 0 to {MOST_BEDS}, not {beds!r:.30}"
+                )
+                faults.add(LocatedError(cause, (str(key),)))
+            else:
+                allocation[name] = int(beds)
     if missing := [name for name in names if name not in allocation]:
         raise LocatedError(f"the allocation lacks the department {missing[0]!r}")
     return {name: allocation[name] for name in names}
@@ -48,19 +52,20 @@ def read_allocations(instance: BedInstance, source: Source) -> list[Allocation]:
     column = "beds" if any("beds" in record.cells for record in records) else "current_beds"
     numbers = NumberReader(source, [record.cells.get(column, "") for record in records])
     lines: dict[str, int] = {}
-    beds = {}
-    for record in records:
-        name = record.cells.get("department", "")
-        if column not in record.cells:
-            raise source.error(record.line, "the row needs a number in the column 'beds'")
-        if lines.setdefault(name, record.line) != record.line:
-            raise source.error(record.line, f"department {name!r} appears twice")
-        beds[name] = numbers.read(record.line, column, record.cells[column])
-    try:
-        return [standard_allocation(instance, beds)]
-    except LocatedError as error:
-        line = lines[str(error.location[0])] if error.location else source.last_line
-        raise source.error(line, str(error)) from None
+    beds: dict[str, float] = {}
+    with Faults() as faults:
+        for record in records:
+            name = record.cells.get("department", "")
+            if lines.setdefault(name, record.line) != record.line:
+                faults.add(source.error(record.line, f"department {name!r} appears twice"))
+            beds[name] = 0
+            with faults.caught():
+                if column not in record.cells:
+                    raise source.error(record.line, "the row needs a number in the column 'beds'")
+                beds[name] = numbers.read(record.line, column, record.cells[column])
+        with source.by_name(lines):
+            allocation = standard_allocation(instance, beds)
+    return [allocation]
 
 
 def _read_front(instance: BedInstance, source: Source, rows: list[Row]) -> list[Allocation]:
@@ -71,8 +76,6 @@ def _read_front(instance: BedInstance, source: Source, rows: list[Row]) -> list[
     for row in points:
         cells = zip(names, row.cells[len(FRONT_COLUMNS) :], strict=False)
         beds = {name: source.whole_number(row.line, cell, name) for name, cell in cells}
-        try:
+        with source.at(row.line):
             allocations.append(standard_allocation(instance, beds))
-        except LocatedError as error:
-            raise source.error(row.line, str(error)) from None
     return allocations

@@ -174,7 +174,7 @@ class BedInstance(Instance):
             place = ("department", position)
             seen[department.name] += 1
             if seen[department.name] > 1:
-                raise LocatedError(f"department {department.name!r} appears twice", place)
+                raise LocatedError(f"the department {department.name!r} appears twice", place)
             for column in ("weight", "current_beds"):
                 first, own = (getattr(d, column) for d in (self.departments[0], department))
                 if (first is None) != (own is None):

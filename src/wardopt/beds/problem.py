@@ -7,10 +7,11 @@ from wardopt.beds.allocation import FRONT_COLUMNS, read_allocations, standard_al
 from wardopt.beds.appraisal import dominance, idleness, starvation
 from wardopt.beds.changes import CHANGES
 from wardopt.beds.evaluator import evaluate
+from wardopt.beds.form import BEDS_FORM
 from wardopt.beds.generator import generate
-from wardopt.beds.instance import BedInstance
+from wardopt.beds.instance import MOST_DEPARTMENTS, BedInstance
 from wardopt.beds.simulation import simulate
-from wardopt.beds.table import DEPARTMENT_TABLE, Parameters
+from wardopt.beds.table import DEPARTMENT_TABLE, Parameters, as_table
 from wardopt.evaluation import Evaluation
 from wardopt.goals import Goals
 from wardopt.problem import Appraisal, Decision, Problem
@@ -28,6 +29,8 @@ class BedAllocation(Problem[BedInstance]):
     instance_type = BedInstance
     formats = (DEPARTMENT_TABLE,)
     parameters = Parameters
+    form = BEDS_FORM
+    named_lists = {"department": MOST_DEPARTMENTS}
     changes = CHANGES
     generate = staticmethod(generate)
     reference_point = {"admission": 0, "occupancy": 0}
@@ -47,6 +50,9 @@ class BedAllocation(Problem[BedInstance]):
 
     def examples(self) -> list[BedInstance]:
         return [generate(1, 3), generate(3, 20, seed=1), generate(5, 40, seed=2)]
+
+    def as_table(self, instance: BedInstance) -> list[list[Any]]:
+        return as_table(instance)
 
     def landmarks(self, instance: BedInstance) -> dict[str, Decision]:
         return {"today": instance.today} if instance.today else {}

@@ -2,15 +2,14 @@
 
 from typing import Any
 
-from wardopt.beds.instance import BedInstance, Beds, BedsOrNone, Department, Floor
-from wardopt.errors import LocatedError
+from wardopt.beds.instance import MOST_DEPARTMENTS, BedInstance, Beds, BedsOrNone, Department, Floor
+from wardopt.errors import Faults, InputError, LocatedError
 from wardopt.problem import Format
 from wardopt.source import Source
-from wardopt.tables import NumberReader, has_column, read_records
-from wardopt.validation import Frozen, validated
+from wardopt.tables import FREE_TEXT, NumberReader, has_column, read_records
+from wardopt.validation import UNREADABLE, Frozen, validated
 
 _NUMBERS = [name for name in Department.model_fields if name not in ("name", "stay")]
-_FREE_TEXT = ("note", "notes", "remark", "remarks", "comment", "comments")
 
 
 class Parameters(Frozen):
@@ -26,19 +25,26 @@ def _recognises(source: Source) -> bool:
 
 
 def _read(source: Source, parameters: Parameters) -> BedInstance:
-    records = read_records(
-        source, source.rows(), "department", ["department", *_NUMBERS, *_FREE_TEXT]
-    )
-    numbers = NumberReader(source, [r.cells.get(name, "") for r in records for name in _NUMBERS])
-    departments = []
-    for record in records:
-        fields: dict[str, Any] = {"name": record.cells.get("department", "")}
-        for name in filter(record.cells.__contains__, _NUMBERS):
-            fields[name] = numbers.read(record.line, name, record.cells[name])
-        try:
-            departments.append(validated(Department, fields))
-        except LocatedError as error:
-            raise source.error(record.line, str(error)) from None
+    with Faults() as faults:
+        columns = ["department", *_NUMBERS, *FREE_TEXT]
+        records = read_records(source, source.rows(), "department", columns, faults)
+        if len(records) > MOST_DEPARTMENTS:
+            raise source.error(records[-1].line, f"at most {MOST_DEPARTMENTS:,} departments fit")
+        numbers = NumberReader(
+            source, [r.cells.get(name, "") for r in records for name in _NUMBERS]
+        )
+        departments, lines = [], dict[str, int]()
+        for record in records:
+            name = record.cells.get("department", "")
+            if lines.setdefault(name, record.line) != record.line:
+                faults.add(source.error(record.line, f"the department {name!r} appears twice"))
+            fields: dict[str, Any] = {"name": name}
+            for column in filter(record.cells.__contains__, _NUMBERS):
+                fields[column] = UNREADABLE
+                with faults.caught():
+                    fields[column] = numbers.read(record.line, column, record.cells[column])
+            with faults.caught(), source.at(record.line):
+                departments.append(validated(Department, fields))
     try:
         return validated(
             BedInstance, {"name": source.path.stem, "departments": departments, **dict(parameters)}
@@ -46,6 +52,17 @@ def _read(source: Source, parameters: Parameters) -> BedInstance:
     except LocatedError as error:
         position = error.location[1] if len(error.location) > 1 else 0
         raise source.error(records[int(position)].line, str(error)) from None
+
+
+def as_table(instance: BedInstance) -> list[list[Any]]:
+    data = instance.to_dict()
+    lost = [f"{key} = {data[key]}" for key in Parameters.model_fields if key in data]
+    lost += [f"the phase-type stay of {own.name}" for own in instance.departments if own.stay]
+    if lost:
+        raise InputError(f"a table has no place for {', '.join(lost)}; use .xlsx or .toml")
+    columns = [key for key in _NUMBERS if any(key in own for own in data["department"])]
+    rows = ([own["name"], *map(own.get, columns)] for own in data["department"])
+    return [["department", *columns], *rows]
 
 
 DEPARTMENT_TABLE = Format("department table", _recognises, _read, Parameters)

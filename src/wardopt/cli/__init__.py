@@ -5,7 +5,17 @@ import sys
 
 import typer
 
-from wardopt.cli import admissions, check, compare, listings, solve, study
+from wardopt.cli import (
+    admissions,
+    check,
+    compare,
+    explain,
+    files,
+    listings,
+    rostering,
+    solve,
+    study,
+)
 from wardopt.cli.arguments import Exit
 from wardopt.errors import InputError
 
@@ -21,6 +31,7 @@ app = typer.Typer(
 )
 for command in (
     *(solve.solve, compare.compare, check.check, study.study, study.report),
+    *(explain.explain, rostering.reroster, files.new, files.convert, files.schema),
     *(solve.choose, solve.export, listings.methods, listings.instances),
 ):
     app.command()(command)
@@ -53,7 +64,8 @@ def main() -> None:
     except InputError as error:
         from wardopt.report.wording import printable
 
-        print(f"error: {printable(str(error))}", file=sys.stderr)
+        for line in printable(str(error)).splitlines():
+            print(f"error: {line}", file=sys.stderr)
         sys.exit(Exit.BAD_INPUT)
     except SystemExit as ending:
         native = sys.modules.get("wardopt.native")

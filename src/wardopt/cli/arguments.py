@@ -36,9 +36,13 @@ Iterations = Annotated[
     int | None,
     Option("--iterations", metavar="N", help="A work limit; alone, it makes a run repeat exactly."),
 ]
+MethodName = Annotated[
+    str | None, Option("--method", metavar="NAME", help="A method, a preset or FILE.py:FUNCTION.")
+]
+Seed = Annotated[int, Option("--seed", metavar="N", help="The random seed.")]
 Threads = Annotated[int | None, Option("--threads", metavar="N", help="Threads for each run.")]
 Initial = Annotated[
-    Path | None, Option("--initial", metavar="FILE", help="A CSV or JSON solution to start from.")
+    Path | None, Option("--initial", metavar="FILE", help="A solution to start from.")
 ]
 MethodOptions = Annotated[
     list[str] | None,
@@ -53,8 +57,8 @@ Out = Annotated[
     Option(
         "--out",
         metavar="FILE",
-        help="Save the result (.json), its table (.csv) or its picture (.png, .pdf, .svg). "
-        "May be repeated.",
+        help="Save the result (.json), its table (.csv), a workbook (.xlsx) or its picture "
+        "(.png, .pdf, .svg). May be repeated.",
     ),
 ]
 Picture = Annotated[

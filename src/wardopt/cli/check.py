@@ -14,7 +14,9 @@ def check(
     instance: shared.InstancePath,
     solution: Annotated[
         Path,
-        typer.Argument(metavar="SOLUTION", help="A CSV or JSON file, or a name such as today."),
+        typer.Argument(
+            metavar="SOLUTION", help="A CSV, xlsx or JSON file, or a name such as today."
+        ),
     ],
     everything: Annotated[bool, typer.Option("--all", help="List every violation.")] = False,
     simulate: Annotated[
@@ -74,7 +76,7 @@ def check(
         lines += [plain(appraisal.verdict, "bold") for appraisal in appraisals]
         blocks = [appraisal.details for appraisal in appraisals]
         if shown.violations:
-            blocks += [violation_table(shown.violations, everything), rule_table(shown)]
+            blocks += [violation_table(loaded, shown.violations, everything), rule_table(shown)]
         output.print_blocks(output.title(loaded), *blocks, plain("\n").join(lines))
     if disputes:
         raise typer.Exit(Exit.CONTRADICTION)

@@ -32,7 +32,7 @@ def compare(
         typer.Option(
             "--solution",
             metavar="FILE",
-            help="A CSV or JSON answer from another program. May be repeated.",
+            help="A CSV, xlsx or JSON answer from another program. May be repeated.",
         ),
     ] = None,
     out: Annotated[

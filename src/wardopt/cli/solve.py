@@ -1,7 +1,8 @@
 """wardopt solve, choose and export."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -13,22 +14,20 @@ if TYPE_CHECKING:
     from wardopt.problem import Instance
     from wardopt.result import Result
 
+_SECONDS_TO_EXPLAIN = 15.0
 _RULE_HELP = "Keep part of a front: knee, ends, spread=K, or a limit such as 'admission>=0.9'."
 
 
 def solve(
     instance: shared.InstancePath,
-    method: Annotated[
-        str | None,
-        typer.Option("--method", metavar="NAME", help="A method, a preset or FILE.py:FUNCTION."),
-    ] = None,
+    method: shared.MethodName = None,
     out: shared.Out = None,
     choose: Annotated[str | None, typer.Option("--choose", metavar="RULE", help=_RULE_HELP)] = None,
     picture: shared.Picture = "summary",
     initial: shared.Initial = None,
     time_limit: shared.TimeLimit = None,
     iterations: shared.Iterations = None,
-    seed: Annotated[int, typer.Option("--seed", metavar="N", help="The random seed.")] = 0,
+    seed: shared.Seed = 0,
     threads: shared.Threads = None,
     option: shared.MethodOptions = None,
     solvers: shared.Solvers = None,
@@ -47,7 +46,7 @@ def solve(
         option, time_limit=time_limit, iterations=iterations, threads=threads
     )
     targets = list(out or ())
-    _check_targets(loaded, targets, picture, [Path(instance), case])
+    check_targets(loaded, targets, picture, [Path(instance), case])
     if choose is not None:
         choosing.check_rule(problem_of(loaded).goals, choose)
     with output.live_progress(quiet) as progress:
@@ -60,6 +59,7 @@ def solve(
             solvers=solvers,
             **settings,
         )
+        result = explained(loaded, result)
     if result.interrupted and result.solutions and not targets:
         targets.append(output.rescue_path(loaded, ".json"))
     if choose is not None and result.feasible:
@@ -89,7 +89,7 @@ def choose(
 
     loaded, result = shared.open_instance(instance, param, None), Result.load(front)
     check_belongs(loaded, result)
-    _check_targets(loaded, out or [], picture, [Path(instance), front])
+    check_targets(loaded, out or [], picture, [Path(instance), front])
     _deliver(loaded, _chosen(loaded, result, rule), out or [], picture, json)
 
 
@@ -105,6 +105,22 @@ def export(
 
     outputs.export(shared.open_instance(instance, param, case), file)
     notice(f"Saved {file}")
+
+
+def explained(instance: "Instance", result: "Result") -> "Result":
+    """A proof of infeasibility that gives no reason gets one, in about as much time again."""
+    from wardopt.problem import problem_of
+
+    if result.status != "infeasible":
+        return result
+    seconds = min(result.limits.time_limit or _SECONDS_TO_EXPLAIN, _SECONDS_TO_EXPLAIN)
+    found = problem_of(instance).explain(instance, seconds, relax=False)
+    if found is not None and found.status == "feasible":
+        dispute = "claims that the instance is infeasible, yet a feasible answer exists"
+        return result.replace(status="unknown", disputes=(*result.disputes, dispute))
+    if found is None or found.status == "unknown":
+        return result
+    return result.replace(message=f"{result.message}\n{found}".strip())
 
 
 def _chosen(instance: "Instance", result: "Result", rule: str) -> "Result":
@@ -124,15 +140,17 @@ def _deliver(
     from wardopt.cli import output
 
     try:
-        _save(instance, result, targets, picture)
+        save(instance, result, targets, picture)
     finally:  # a full disk must not hide the answer as well
         if json:
             output.print_json(result.to_dict())
         else:
-            _show(instance, result)
+            show(instance, result)
 
 
-def _save(instance: "Instance", result: "Result", targets: list[Path], picture: str) -> None:
+def save(
+    instance: "Instance", result: "Result", targets: list[Path], picture: str, sheets: Any = None
+) -> None:
     from wardopt.cli.output import notice
     from wardopt.outputs import plot
     from wardopt.report.figures import PICTURE_SUFFIXES
@@ -143,12 +161,16 @@ def _save(instance: "Instance", result: "Result", targets: list[Path], picture: 
             continue
         if path.suffix.lower() in PICTURE_SUFFIXES:
             plot(instance, result, path, picture)
+        elif path.suffix.lower() == ".xlsx":
+            from wardopt.result_books import write_result_book
+
+            write_result_book(path, result, instance, sheets)
         else:
             result.save(path)
         notice(f"Saved {path}")
 
 
-def _check_targets(
+def check_targets(
     instance: "Instance", targets: list[Path], picture: str, inputs: list[Path | None]
 ) -> None:
     from wardopt.outputs import check_picture
@@ -156,7 +178,7 @@ def _check_targets(
     from wardopt.writing import ensure_writable
 
     check_picture(instance, picture)
-    suffixes = (".json", ".csv", *PICTURE_SUFFIXES)
+    suffixes = (".json", ".csv", ".xlsx", *PICTURE_SUFFIXES)
     for path in targets:
         if path.suffix.lower() not in suffixes:
             raise InputError(f"{path}: --out takes a name that ends in {', '.join(suffixes)}")
@@ -165,7 +187,7 @@ def _check_targets(
         ensure_writable(path)
 
 
-def _show(instance: "Instance", result: "Result") -> None:
+def show(instance: "Instance", result: "Result", more: Sequence[Any] = ()) -> None:
     from wardopt.cli import output
     from wardopt.decisions import evaluate
     from wardopt.problem import problem_of
@@ -180,8 +202,11 @@ def _show(instance: "Instance", result: "Result") -> None:
             blocks.append(rule_table(violations))
         else:
             broken = [found for found in violations.violations if found.hard]
-            blocks += [plain("The nearest miss breaks:"), violation_table(broken, everything=False)]
+            blocks += [
+                plain("The nearest miss breaks:"),
+                violation_table(instance, broken, everything=False),
+            ]
     lines = [plain(result.message, "yellow")] if result.message else []
     lines += [plain(f"Contradiction: {result.label} {d}", "bold red") for d in result.disputes]
     lines.append(plain(f"{headline(result)}, in {result.seconds:.1f} s", "bold"))
-    output.print_blocks(output.title(instance), *blocks, plain("\n").join(lines))
+    output.print_blocks(output.title(instance), *blocks, *more, plain("\n").join(lines))

@@ -14,6 +14,7 @@ from rich.text import Text
 from wardopt.comparison import Comparison
 from wardopt.evaluation import Evaluation, Number, Violation
 from wardopt.goals import show
+from wardopt.problem import Instance, problem_of
 from wardopt.report.wording import conclusion, printable
 from wardopt.summary import Summary, percent
 
@@ -148,14 +149,16 @@ def rule_table(evaluation: Evaluation) -> RenderableType:
     return table(["rule", *numbers], rows, numbers)
 
 
-def violation_table(violations: Sequence[Violation], everything: bool) -> RenderableType:
+def violation_table(
+    instance: Instance, violations: Sequence[Violation], everything: bool
+) -> RenderableType:
     """The hard violations first, then the dearest."""
     ranked = sorted(violations, key=lambda found: (not found.hard, -found.penalty))
     shown = ranked if everything else ranked[:_MOST_VIOLATIONS]
     rows = [
         [
             found.rule,
-            ", ".join(f"{key} {value}" for key, value in found.where.items()),
+            problem_of(instance).place(instance, found.where),
             found.detail,
             "hard" if found.hard else show(found.penalty),
         ]

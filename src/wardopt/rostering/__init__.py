@@ -2,6 +2,7 @@
 
 from wardopt.rostering.generator import generate
 from wardopt.rostering.instance import RosterInstance
+from wardopt.rostering.rerostering import Rerostering, reroster
 from wardopt.rostering.rules import OFF, Cell, Count, Cover, Pattern, Run, Term
 
 __all__ = [
@@ -10,8 +11,10 @@ __all__ = [
     "Count",
     "Cover",
     "Pattern",
+    "Rerostering",
     "RosterInstance",
     "Run",
     "Term",
     "generate",
+    "reroster",
 ]

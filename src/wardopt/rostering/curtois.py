@@ -5,9 +5,15 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
 from itertools import product
 
-from wardopt.errors import LocatedError, unknown
+from wardopt.errors import Faults, LocatedError, unknown
 from wardopt.problem import Format
-from wardopt.rostering.instance import MOST_DAYS, RosterInstance
+from wardopt.rostering.instance import (
+    MOST_CELLS,
+    MOST_DAYS,
+    MOST_NURSES,
+    MOST_SHIFTS,
+    RosterInstance,
+)
 from wardopt.rostering.lowering import at_line, successions, weekends_worked
 from wardopt.rostering.rules import OFF, Cell, Count, Cover, Pattern, Rule, Run
 from wardopt.source import Row, Source
@@ -45,7 +51,7 @@ def _read(source: Source, parameters: object) -> RosterInstance:
 
 def _sections(source: Source) -> dict[str, list[Row]]:
     sections: dict[str, list[Row]] = {}
-    name = ""
+    name, faults = "", Faults()
     for line, text in source.lines():
         if text.startswith("#") or not text.strip(", \t"):
             continue
@@ -59,7 +65,9 @@ def _sections(source: Source) -> dict[str, list[Row]]:
         elif not name:
             raise source.error(line, "a section's name must stand alone on its line")
         else:
-            sections[name].append(_row(source, line, text, _COLUMNS[name]))
+            with faults.caught():
+                sections[name].append(_row(source, line, text, _COLUMNS[name]))
+    faults.check()
     for name in _REQUIRED:
         if not sections.get(name):
             cause = f"{name} is missing or empty; is the file cut short?"
@@ -88,6 +96,10 @@ class _Reader:
             raise source.error(horizon.line, f"the horizon is one number, from 1 to {MOST_DAYS}")
         self.shifts = self._declared("SECTION_SHIFTS", "shift")
         self.nurses = self._declared("SECTION_STAFF", "nurse")
+        size = len(self.nurses) * self.days * len(self.shifts)
+        if len(self.nurses) > MOST_NURSES or len(self.shifts) > MOST_SHIFTS or size > MOST_CELLS:
+            limits = f"{MOST_NURSES:,} nurses, {MOST_SHIFTS} shifts, and {MOST_CELLS:,} times days"
+            raise source.error(horizon.line, f"an instance has at most {limits}")
         self.minutes = [
             source.whole_number(row.line, row.cells[1], "a shift's minutes")
             for row in self.shifts.values()
@@ -101,11 +113,14 @@ class _Reader:
             "SECTION_SHIFT_OFF_REQUESTS": lambda row: self._request(row, wanted=False),
             "SECTION_COVER": self._cover,
         }
-        rules = self._successions()
-        for name, lower in lowerings.items():
-            for row in self.sections[name]:
-                with at_line(self.source, row.line):
-                    rules.extend(lower(row))
+        rules: list[Rule] = []
+        with Faults() as faults:
+            with faults.caught():
+                rules += self._successions()
+            for name, lower in lowerings.items():
+                for row in self.sections[name]:
+                    with faults.caught(), at_line(self.source, row.line):
+                        rules.extend(lower(row))
         self._check_cover_is_complete()
         fields = {"days": self.days, "nurses": [*self.nurses], "shifts": [*self.shifts]}
         try:

@@ -3,6 +3,7 @@
 from rich.cells import cell_len
 from rich.text import Text
 
+from wardopt.dates import spoken
 from wardopt.result import Solution
 from wardopt.rostering.instance import RosterInstance
 
@@ -33,7 +34,11 @@ def roster_grid(instance: RosterInstance, solution: Solution, width: int) -> Tex
         days = range(first, min(first + span, instance.days))
         weekdays = [WEEKDAYS[(instance.first_weekday + day) % 7] for day in days]
         lines += [Text()] * bool(first)
-        lines.append(line("day", days, [(str(day), "dim") for day in days]))
+        label = (
+            "day" if (opening := instance._date(first)) is None else spoken(opening).split()[2][:3]
+        )
+        numbers = [day if (on := instance._date(day)) is None else on.day for day in days]
+        lines.append(line(label, days, [(str(number), "dim") for number in numbers]))
         lines.append(line("", days, [(name, "bold") for name in weekdays]))
         for nurse, row in solution.decision.items():
             words = [(row[day] or ".", colours.get(row[day], "dim")) for day in days]

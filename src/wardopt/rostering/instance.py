@@ -3,11 +3,13 @@
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import date, timedelta
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, Field, PrivateAttr, model_validator
 
+from wardopt.dates import spoken
 from wardopt.errors import LocatedError, unknown
 from wardopt.names import Name
 from wardopt.problem import Instance
@@ -25,7 +27,7 @@ from wardopt.rostering.rules import (
 from wardopt.validation import Frozen, FrozenDict, Frozenlist
 
 if TYPE_CHECKING:
-    from wardopt.rostering.ward.reader import WardText
+    from wardopt.rostering.ward.text import WardText
 
 MOST_DAYS = 3700
 MOST_NURSES = 5000
@@ -44,6 +46,12 @@ class Origin:
     """The ward file that an instance was read from, if any. It is no part of the instance."""
 
     ward: "WardText | None" = field(default=None, compare=False)
+    in_minutes: frozenset[str] = field(default=frozenset(), compare=False)
+    """The rules that limit hours, which a planner should read as hours."""
+
+    def only_for_words(self) -> "Origin":
+        """For an instance that has since been changed beyond what its ward file says."""
+        return Origin(None, self.in_minutes)
 
 
 class RosterInstance(Instance):
@@ -62,6 +70,8 @@ class RosterInstance(Instance):
     """The time slots that each shift covers."""
     first_weekday: int = Field(default=0, ge=0, le=6)
     """The weekday of day 0, with Monday as 0. It only labels the days."""
+    start: date | None = Field(default=None, ge=date(1900, 1, 1), le=date(2200, 1, 1))
+    """The date of day 0. It only labels the days too, and sets `first_weekday`."""
     _origin: Origin = PrivateAttr(default_factory=Origin)
 
     def covering(self, slot: str) -> tuple[str, ...]:
@@ -81,7 +91,7 @@ class RosterInstance(Instance):
 
     def _content(self) -> dict[str, Any]:
         # Dumping thousands of rules would take longer than solving a small instance.
-        content = Instance._content(self.model_copy(update={"rules": ()}))
+        content = Instance._content(self.model_copy(update={"rules": (), "start": None}))
         return content | {"rules": sorted(map(_unordered, self.rules))}
 
     def __repr__(self) -> str:
@@ -89,12 +99,20 @@ class RosterInstance(Instance):
 
     __str__ = __repr__
 
+    def _date(self, day: int) -> date | None:
+        return self.start and self.start + timedelta(day)
+
+    def _day_name(self, day: int) -> str:
+        return f"day {day}" if (on := self._date(day)) is None else spoken(on)
+
     def _size(self) -> str:
         counts = {"nurse": len(self.nurses), "day": self.days, "shift": len(self.shifts)}
         return ", ".join(f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
+        if self.start is not None:
+            vars(self)["first_weekday"] = self.start.weekday()
         if len(self.nurses) * self.days * len(self.shifts) > MOST_CELLS:
             raise ValueError(f"nurses times days times shifts must not exceed {MOST_CELLS:,}")
         known: dict[str, Mapping[Any, None]] = {

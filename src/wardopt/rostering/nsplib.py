@@ -9,7 +9,13 @@ from pydantic import Field
 
 from wardopt.errors import InputError
 from wardopt.problem import Format
-from wardopt.rostering.instance import MOST_DAYS, MOST_NURSES, MOST_SHIFTS, RosterInstance
+from wardopt.rostering.instance import (
+    MOST_CELLS,
+    MOST_DAYS,
+    MOST_NURSES,
+    MOST_SHIFTS,
+    RosterInstance,
+)
 from wardopt.rostering.lowering import at_line, successions
 from wardopt.rostering.rules import LARGEST, OFF, Cell, Count, Cover, Rule, Run
 from wardopt.source import Source
@@ -52,7 +58,7 @@ class _Numbers:
 
 
 def _recognises(source: Source) -> bool:
-    return re.fullmatch(r"\d+(\s+\d+)*", next(source.lines())[1]) is not None
+    return re.fullmatch(r"\d+(\s+\d+)*", next(source.lines(), (1, ""))[1]) is not None
 
 
 def _read(source: Source, parameters: Parameters) -> RosterInstance:
@@ -66,6 +72,8 @@ def _read(source: Source, parameters: Parameters) -> RosterInstance:
             f"expected 1 to {MOST_NURSES} nurses, 1 to {MOST_DAYS} days "
             f"and 2 to {MOST_SHIFTS} shifts, of which the last is the day off"
         )
+    if staff * days * (kinds - 1) > MOST_CELLS:
+        raise numbers.error(f"nurses times days times shifts must not exceed {MOST_CELLS:,}")
     nurses = [str(number) for number in range(1, staff + 1)]
     work = ["E", "L", "N"] if kinds == 4 else [f"S{number}" for number in range(1, kinds)]
     rules = [*_cover(numbers, days, work, parameters), *_preferences(numbers, nurses, days, work)]

@@ -1,9 +1,8 @@
 """A roster as a picture: the grid, with the penalty by day below and by nurse beside it."""
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap, to_hex
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
@@ -11,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from wardopt.report.figures import caption, literal
 from wardopt.report.wording import headline
 from wardopt.result import Result
+from wardopt.rostering.colours import shift_colours
 from wardopt.rostering.grid import WEEKDAYS
 from wardopt.rostering.instance import RosterInstance
 
@@ -31,7 +31,7 @@ def draw_roster(instance: RosterInstance, result: Result) -> Figure:
     corner.remove()
     caption(figure, f"{instance.name}, {headline(result)}", instance.note)
 
-    colours = _colours(len(instance.shifts))
+    colours = shift_colours(len(instance.shifts))
     codes = {shift: code for code, shift in enumerate((None, *instance.shifts))}
     cells = np.array([[codes[shift] for shift in row] for row in solution.decision.values()])
     palette = ListedColormap(["white", *colours])
@@ -62,22 +62,17 @@ def draw_roster(instance: RosterInstance, result: Result) -> Figure:
     return figure
 
 
-def _colours(count: int) -> list[str]:
-    """Light colours, so that a shift's name can be read on them."""
-    if count <= 8:
-        return [
-            to_hex(colormaps["Set3"](position)) for position in (4, 5, 2, 6, 3, 0, 7, 1)[:count]
-        ]
-    vivid = colormaps["turbo"](np.linspace(0.05, 0.95, count))
-    return [to_hex(0.45 + 0.55 * colour) for colour in vivid]
-
-
 def _label(grid: Axes, by_day: Axes, instance: RosterInstance, cell: float) -> None:
     weekday = [(instance.first_weekday + day) % 7 for day in range(instance.days)]
     mondays = [day for day in range(instance.days) if weekday[day] == 0]
     roomy = cell >= _SMALLEST_LABELLED_INCHES
     ticks = range(instance.days) if roomy else mondays
-    by_day.set_xticks(ticks, [f"{day}\n{WEEKDAYS[weekday[day]]}" for day in ticks], fontsize=7)
+    ticks = ticks[:: 1 + len(ticks) // 100]
+    numbers = [day if (on := instance._date(day)) is None else on.day for day in ticks]
+    labels = [f"{n}\n{WEEKDAYS[weekday[day]]}" for n, day in zip(numbers, ticks, strict=True)]
+    by_day.set_xticks(ticks, labels, fontsize=7)
+    if instance.start:
+        by_day.set_xlabel(f"{instance.start} to {instance._date(instance.days - 1)}", fontsize=8)
     rows = range(0, len(instance.nurses), max(1, round(0.1 / cell)))
     names = [literal(instance.nurses[row]) for row in rows]
     grid.set_yticks(rows, names, fontsize=8 if roomy else 5)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
+from wardopt.errors import InputError
 from wardopt.evaluation import Evaluation, Number
 from wardopt.goals import Goals
 from wardopt.method import Answer
@@ -11,12 +12,15 @@ from wardopt.rostering.changes import CHANGES
 from wardopt.rostering.curtois import CURTOIS_QU
 from wardopt.rostering.evaluator import evaluate
 from wardopt.rostering.generator import generate
-from wardopt.rostering.instance import RosterInstance
+from wardopt.rostering.history import with_history
+from wardopt.rostering.instance import MOST_NURSES, MOST_SHIFTS, RosterInstance
 from wardopt.rostering.measures import measures
 from wardopt.rostering.nsplib import NSPLIB
-from wardopt.rostering.roster import read_roster, standard_roster
+from wardopt.rostering.roster import standard_roster
+from wardopt.rostering.roster_tables import read_roster
 from wardopt.rostering.rules import OFF, Cell, Cover
 from wardopt.rostering.strategies import Strategy, follow
+from wardopt.rostering.ward.form import WARD_FORM
 from wardopt.rostering.ward.reader import read_ward
 from wardopt.source import Source
 
@@ -24,7 +28,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from rich.console import RenderableType
 
+    from wardopt.explaining import Explanation
     from wardopt.result import Result, Solution
+    from wardopt.spreadsheets import Book
 
 
 class Rostering(Problem[RosterInstance]):
@@ -33,6 +39,11 @@ class Rostering(Problem[RosterInstance]):
     instance_type = RosterInstance
     formats = (CURTOIS_QU, NSPLIB)
     strategy = Strategy
+    amendments = {"history": with_history}
+    form = WARD_FORM
+    named_lists = dict.fromkeys(("nurse", "contract"), MOST_NURSES) | dict.fromkeys(
+        ("shift", "slot"), MOST_SHIFTS
+    )
     changes = CHANGES
     generate = staticmethod(generate)
     cell_type = object  # a day off stays None
@@ -69,6 +80,32 @@ class Rostering(Problem[RosterInstance]):
 
     def read_toml(self, source: Source, data: dict[str, Any]) -> RosterInstance:
         return read_ward(source, data)
+
+    def as_document(self, instance: RosterInstance) -> dict[str, Any]:
+        if (ward := instance._origin.ward) is None:
+            names = ", ".join(map(repr, [*dict.fromkeys(rule.name for rule in instance.rules)][:5]))
+            raise InputError(
+                "a ward file has clock times and named rules, and this instance only has "
+                f"primitives ({names or 'none'}); use .json"
+            )
+        return ward.document() | {"name": instance.name}
+
+    def write_sheets(self, book: "Book", instance: RosterInstance, result: "Result") -> bool:
+        from wardopt.rostering.sheets import write_roster_sheets
+
+        write_roster_sheets(book, instance, result)
+        return True
+
+    def place(self, instance: RosterInstance, where: Mapping[str, str | int]) -> str:
+        return ", ".join(
+            instance._day_name(int(value)) if key == "day" else f"{key} {value}"
+            for key, value in where.items()
+        )
+
+    def explain(self, instance: RosterInstance, seconds: float, relax: bool) -> "Explanation":
+        from wardopt.rostering.infeasible.explanation import explain
+
+        return explain(instance, seconds, relax)
 
     def follow(
         self, instance: RosterInstance, strategy: Any, solve: PartSolver, initial: Decision | None

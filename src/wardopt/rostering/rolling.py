@@ -29,7 +29,12 @@ def window_of(instance: RosterInstance, done: Roster, days: int) -> RosterInstan
             }
     weekday = (instance.first_weekday + first) % 7
     return instance.replace(
-        days=len(window), rules=rules, history=past, totals=totals, first_weekday=weekday
+        days=len(window),
+        rules=rules,
+        history=past,
+        totals=totals,
+        first_weekday=weekday,
+        start=instance._date(first),
     )
 
 

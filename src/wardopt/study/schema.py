@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, StrictInt, model_validator
 
-from wardopt.errors import InputError, LocatedError
+from wardopt.errors import Faults, InputError, LocatedError
 from wardopt.names import Name
 from wardopt.result import Limits
 from wardopt.solving import LARGEST_SEED
@@ -149,7 +149,9 @@ class Definition:
             try:
                 yield
             except InputError as error:
-                raise LocatedError(str(error), getattr(error, "location", ())) from None
+                with Faults() as faults:
+                    for part in error.parts:
+                        faults.add(LocatedError(str(part), part.location))
 
 
 def _refuse_bare_plus(source: Source, data: Mapping[str, Any]) -> None:

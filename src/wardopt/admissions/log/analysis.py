@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wardopt.admissions.instance import WEEKDAYS, AdmissionInstance, Category
-from wardopt.admissions.log.dates import Order
 from wardopt.admissions.log.reader import Admission, Finding, read_log
+from wardopt.dates import Order
 from wardopt.errors import InputError, unknown
 from wardopt.source import PathArgument
 from wardopt.validation import validated

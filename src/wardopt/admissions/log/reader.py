@@ -6,8 +6,8 @@ from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
 from wardopt.admissions.instance import LONGEST_STAY
-from wardopt.admissions.log.dates import DateReader, Order
-from wardopt.errors import unknown
+from wardopt.dates import DateReader, Order
+from wardopt.errors import Faults, unknown
 from wardopt.source import PathArgument, Source
 from wardopt.tables import Record, open_table, read_records
 
@@ -44,19 +44,28 @@ def read_log(path: PathArgument, order: Order | None) -> tuple[list[Admission], 
         (r.line, r.cells[c]) for r in records for c in ("admitted", "discharged") if c in r.cells
     ]
     dates = DateReader(source, cells, order)
-    times = {cell: dates.read(line, cell) for line, cell in cells}
     findings = [Finding(dates.remark[0], "dates", dates.remark[1])] if dates.remark else []
+    times: dict[str, datetime] = {}
+    kinds: list[tuple[str, bool]] = []
+    spellings: dict[str, str] = {}
+    with Faults() as faults:
+        for line, cell in cells:
+            with faults.caught():
+                times[cell] = times.get(cell) or dates.read(line, cell)
+        for record in records:
+            with faults.caught():
+                _needed(source, record, "admitted")
+                specialism = " ".join(_needed(source, record, "specialism").split())
+                if not specialism.isprintable():
+                    cause = f"the specialism {specialism!r} has control characters"
+                    raise source.error(record.line, cause)
+                specialism = spellings.setdefault(specialism.casefold(), specialism)
+                kinds.append((specialism, _is_emergency(source, record, columns)))
     admissions, end = [], max(times.values())
     seen: dict[tuple[tuple[str, str], ...], int] = {}
-    spellings: dict[str, str] = {}
-    for record in records:
-        admitted = times[_needed(source, record, "admitted")]
+    for record, (specialism, emergency) in zip(records, kinds, strict=True):
+        admitted = times[record.cells["admitted"]]
         days = _stay(record, admitted, times.get(record.cells.get("discharged", "")), end, findings)
-        specialism = " ".join(_needed(source, record, "specialism").split())
-        if not specialism.isprintable():
-            raise source.error(record.line, f"the specialism {specialism!r} has control characters")
-        specialism = spellings.setdefault(specialism.casefold(), specialism)
-        emergency = _is_emergency(source, record, columns)
         admissions.append(Admission(admitted.date(), specialism, emergency, days))
         # Without clock times, equal rows are ordinary.
         first = seen.setdefault(tuple(record.cells.items()), record.line)
@@ -97,7 +106,7 @@ def _needed(source: Source, record: Record, column: str) -> str:
 def _is_emergency(source: Source, record: Record, columns: Iterable[str]) -> bool:
     column = next((c for c in (*_KIND_COLUMNS, "emergency", "elective") if c in columns), None)
     if column is None:
-        raise source.error(record.line, "a column 'type' must say elective or emergency")
+        raise source.error(1, "a column 'type' must say elective or emergency")
     word = _needed(source, record, column).casefold()
     if column in ("emergency", "elective") and word in _ANSWERS:
         return _ANSWERS[word] == (column == "emergency")

@@ -12,9 +12,11 @@ from wardopt.rostering.ward.ward import Ward
 
 def leave(ward: Ward) -> Iterator[Rule]:
     """Hard, unless a rule of the type "leave" prices it for the nurse."""
-    headings = [rule for rule in ward.file.rule if rule.type == "leave"]
+    headings = [
+        (rule, {*ward.team(rule.nurses)}) for rule in ward.file.rule if rule.type == "leave"
+    ]
     for nurse, days in ward.leave.items():
-        rule = next((h for h in headings if nurse in ward.team(h.nurses)), schema.Priced())
+        rule = next((heading for heading, team in headings if nurse in team), schema.Priced())
         if days:
             price = ward.price(rule, "leave", nurses=[nurse])
             yield Cell(**price, kind="require", shifts=[OFF], days=days)
@@ -31,14 +33,15 @@ def request(ward: Ward, entry: schema.Request) -> Iterator[Rule]:
     if entry.times is not None and entry.want is None:
         raise LocatedError("times goes with want")
     shifts = ward.choices(entry.want or entry.avoid or ())
+    wanted = ward.on_days(entry.days)
     for nurse in ward.team(entry.nurses):
         price = ward.price(headings[entry.rule] if entry.rule else entry, "request", nurses=[nurse])
-        days = [day for day in ward.on_days(entry.days) if day not in ward.leave[nurse]]
+        days = sorted(set(wanted) - set(ward.leave[nurse]))
         if entry.times is None:
             yield Cell(**price, kind="require" if entry.want else "ban", shifts=shifts, days=days)
             continue
         for week in ward.periods("week"):
-            if own := [day for day in week if day in days]:
+            if own := sorted(set(week).intersection(days)):
                 times = min(entry.times, len(own))
                 yield Count(**price, shifts=shifts, days=own, min=times, max=times)
 

@@ -52,8 +52,9 @@ def fair(ward: Ward, rule: Fair) -> Iterator[Rule]:
     total = _demanded(ward, rule.of) if rule.total is None else rule.total
     total = total * 60 / unit + sum(ward.totals.get(name, {}).get(nurse, 0) for nurse in team)
     presence = _presence(ward, team)
+    everyones = sum(presence.values()) or 1
     for nurse in team:
-        share = total * presence[nurse] / (sum(presence.values()) or 1)
+        share = total * presence[nurse] / everyones
         share += ward.contract_minutes(nurse, everyday) / unit if rule.of == "overtime" else 0
         limits = {"min": math.floor(share + 1e-9), "max": math.ceil(share - 1e-9)}
         price = ward.price(rule, name, nurses=[nurse], carry=carry, **limits)

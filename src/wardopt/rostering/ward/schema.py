@@ -6,8 +6,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from wardopt.dates import one_date
 from wardopt.names import Name
-from wardopt.rostering.instance import MOST_DAYS
+from wardopt.rostering.instance import MOST_DAYS, MOST_NURSES
 from wardopt.rostering.rules import LARGEST
 from wardopt.validation import Frozen, NotBool
 
@@ -18,14 +19,26 @@ def _listed(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
 
 
+def _not_a_number(value: Any) -> Any:
+    """pydantic would take it for the seconds since 1970."""
+    if isinstance(value, int | float):
+        raise ValueError("expected a date or a weekday")
+    return value
+
+
+def _as_date(value: Any) -> Any:
+    return one_date(value) if isinstance(value, str) else _not_a_number(value)
+
+
 def minutes_of(clock: str) -> int:
-    parts = re.fullmatch(r"\s*(\d\d?)(?::([0-5]\d))?\s*", clock)
+    parts = re.fullmatch(r"\s*(\d\d?)(?:[:.]([0-5]\d)(?::00)?)?\s*", clock)
     if not parts or (minutes := 60 * int(parts[1]) + int(parts[2] or 0)) > DAY:
         raise ValueError(f"{clock!r} is not a time such as 07:30")
     return minutes
 
 
 def _span(text: str) -> str:
+    text = text.replace("\u2013", "-")  # as a word processor has it
     start, _, end = text.partition("-")
     minutes_of(start), minutes_of(end)
     return text
@@ -37,7 +50,10 @@ def _clock(text: str) -> str:
 
 
 Words = Annotated[list[str], BeforeValidator(_listed)]
-Days = Annotated[list[date | str], BeforeValidator(_listed)]
+Days = Annotated[
+    list[Annotated[str | date, Field(union_mode="left_to_right"), BeforeValidator(_not_a_number)]],
+    BeforeValidator(_listed),
+]
 Spans = Annotated[list[Annotated[str, AfterValidator(_span)]], BeforeValidator(_listed)]
 Hours = Annotated[float, NotBool, Field(ge=0, le=100_000)]
 Step = Annotated[float, NotBool, Field(ge=1 / 60, le=1000)]
@@ -219,8 +235,11 @@ class WardFile(Shared):
     name: str | None = None
     note: str = ""
     include: str | None = None
-    start: date
+    history: str | None = None
+    start: Annotated[
+        date, BeforeValidator(_as_date), Field(ge=date(1900, 1, 1), le=date(2200, 1, 1))
+    ]
     days: int = Field(ge=1, le=MOST_DAYS)
     holidays: Days = []
-    nurse: list[Nurse] = Field(min_length=1)
+    nurse: list[Nurse] = Field(min_length=1, max_length=MOST_NURSES)
     demand: list[Demand] = []

@@ -51,7 +51,7 @@ def apart(ward: Ward, rule: Apart) -> Iterator[Rule]:
 def least_needed(ward: Ward) -> list[Need]:
     """For each slot or shift, the largest minimum that any demand sets."""
     needs: dict[tuple[str | None, str | None], Need] = {}
-    for entry in ward.file.demand:
+    for entry in ward.demands:
         if entry.slot:
             start, end = slot = _slot(ward, entry)
             shifts, minutes = ward.covering(slot) + ward.covering(slot, 1), end - start

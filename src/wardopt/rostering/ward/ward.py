@@ -4,15 +4,20 @@ from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Any
 
+from wardopt.dates import days_between
 from wardopt.errors import LocatedError, unknown
 from wardopt.rostering.rules import OFF
-from wardopt.rostering.ward.schema import DAY, Priced, WardFile, minutes_of
+from wardopt.rostering.ward.schema import DAY, Demand, Priced, WardFile, minutes_of
 
 Choice = str | None
 Span = tuple[int, int]
 """Minutes from the start of the roster's day. The end may lie in the next."""
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_DAY_WORDS: dict[str, Sequence[int]] = {
+    **{"weekdays": range(5), "workdays": range(5), "weekends": (5, 6), "holidays": ()},
+    **{form: [weekday] for weekday, name in enumerate(_WEEKDAYS) for form in (name, name[:3])},
+}
 SET_WORDS = ("off", "work", "nights", "any")
 
 
@@ -26,6 +31,11 @@ class Ward:
         self.work = list(self.spans)
         self.nurses = {nurse.name: nurse for nurse in file.nurse if nurse.name not in absent}
         self.contracts = {contract.name: contract for contract in file.contract}
+        self._labelled: dict[str, list[int]] = {}
+        for position, nurse in enumerate(file.nurse):
+            for label in filter(None, [nurse.name, nurse.contract, *nurse.groups, *nurse.skills]):
+                self._labelled.setdefault(label, []).append(position)
+        self.demands: list[Demand] = []
         self.holidays: list[int] = []
         self.leave: dict[str, list[int]] = {}
         self.totals: dict[str, dict[str, int]] = {}
@@ -65,12 +75,13 @@ class Ward:
 
     def team(self, words: Sequence[str] | None) -> list[str]:
         """The nurses who have one of these as their name, contract, group or skill."""
-        labels = {n.name: [n.name, n.contract, *n.groups, *n.skills] for n in self.file.nurse}
-        known = dict.fromkeys(label for own in labels.values() for label in own if label)
-        for word in words or ():
-            if word not in known:
-                raise LocatedError(unknown("nurse, group or skill", word, known))
-        return [name for name in self.nurses if words is None or set(labels[name]) & set(words)]
+        if words is None:
+            return list(self.nurses)
+        for word in words:
+            if word not in self._labelled:
+                raise LocatedError(unknown("nurse, group or skill", word, self._labelled))
+        positions = sorted({position for word in words for position in self._labelled[word]})
+        return [name for at in positions if (name := self.file.nurse[at].name) in self.nurses]
 
     def covering(self, slot: Span, days_before: int = 0) -> list[str]:
         start, end = (minute + days_before * DAY for minute in slot)
@@ -80,6 +91,8 @@ class Ward:
         """A fifth of the week for each weekday, less what leave and holidays take off."""
         if (name := self.nurses[nurse].contract) is None:
             raise LocatedError(f"this rule needs a contract for {nurse}")
+        if name not in self.contracts:
+            return 0  # that fault is reported at her own line
         contract, weekdays = self.contracts[name], [d for d in days if self.weekday(d) < 5]
         away = len(set(weekdays) & {*self.holidays, *self.leave[nurse]})
         relief = contract.hours / 5 if contract.leave_hours is None else contract.leave_hours
@@ -93,7 +106,8 @@ class Ward:
             "weight": rule.weight,
             "tier": rule.tier,
         }
-        fields["nurses"] = None if rule.nurses is None else self.team(rule.nurses)
+        is_for_all = rule.nurses is None or "nurses" in changes
+        fields["nurses"] = None if is_for_all else self.team(rule.nurses)
         return fields | {"squared": rule.squared and rule.weight is not None} | changes
 
     def carry(self, name: str, factor: float = 1) -> str | None:
@@ -104,30 +118,18 @@ class Ward:
         self.totals[name] = {nurse: round(total * factor) for nurse, total in given.items()}
         return name
 
-    def _days(self, word: date | str) -> list[int]:
-        everyday = range(self.days)
-        named = {
-            "weekdays": [day for day in everyday if self.weekday(day) < 5],
-            "workdays": [d for d in everyday if self.weekday(d) < 5 and d not in self.holidays],
-            "weekends": [day for day in everyday if self.weekday(day) >= 5],
-            "holidays": self.holidays,
-        }
-        for weekday, name in enumerate(_WEEKDAYS):
-            named[name] = named[name[:3]] = [d for d in everyday if self.weekday(d) == weekday]
-        if (text := str(word).strip().lower()) in named:
-            return named[text]
-        try:
-            ends = [
-                (date.fromisoformat(e.strip()) - self.file.start).days for e in text.split("..")
-            ]
-        except ValueError:
-            if text[:1].isdigit():
-                raise LocatedError(f"{word!r} is not a date such as 2026-03-14") from None
-            raise LocatedError(unknown("day", word, named)) from None
-        days = list(range(max(ends[0], 0), min(ends[-1] + 1, self.days)))
-        if not days or len(ends) > 2:
-            raise LocatedError(f"{word} has no day in the {self.days} from {self.file.start}")
-        return days
+    def _days(self, word: date | str) -> Sequence[int]:
+        text = str(word).strip().lower()
+        if any(letter.isdigit() for letter in text):
+            return days_between(str(word), self.file.start, self.days)
+        if text not in _DAY_WORDS:
+            raise LocatedError(unknown("day", word, _DAY_WORDS))
+        if text == "holidays":
+            return self.holidays
+        free = set(self.holidays if text == "workdays" else ())
+        return [
+            d for d in range(self.days) if self.weekday(d) in _DAY_WORDS[text] and d not in free
+        ]
 
     def _span(self, text: str) -> Span:
         start, end = (minutes_of(part) for part in text.split("-"))

@@ -1,0 +1,125 @@
+"""wardopt reroster."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from wardopt.cli import arguments as shared
+from wardopt.cli.arguments import Exit
+from wardopt.errors import InputError
+
+if TYPE_CHECKING:
+    from wardopt.rostering import Rerostering
+
+
+def reroster(
+    instance: shared.InstancePath,
+    roster: Annotated[Path, typer.Argument(metavar="ROSTER", help="The published one.")],
+    absent: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--absent",
+            metavar="NURSE=DAYS",
+            help="A date, a day from 0, or FROM..TO. May be repeated.",
+        ),
+    ] = None,
+    frozen_until: Annotated[
+        str | None, typer.Option("--frozen-until", metavar="DAY", help="The last day that stays.")
+    ] = None,
+    change_weight: Annotated[
+        int | None,
+        typer.Option(
+            "--change-weight", metavar="N", help="[default: a tenth of the heaviest weight]"
+        ),
+    ] = None,
+    method: shared.MethodName = None,
+    out: shared.Out = None,
+    changes: Annotated[
+        Path | None, typer.Option("--changes", metavar="FILE", help="Save the changes as CSV.")
+    ] = None,
+    time_limit: shared.TimeLimit = None,
+    iterations: shared.Iterations = None,
+    seed: shared.Seed = 0,
+    threads: shared.Threads = None,
+    option: shared.MethodOptions = None,
+    solvers: shared.Solvers = None,
+    param: shared.Params = None,
+    case: shared.Case = None,
+    json: shared.Json = False,
+    quiet: shared.Quiet = False,
+) -> None:
+    """Mend a published roster after new absences, with few changes."""
+    from wardopt.cli import output
+    from wardopt.cli.solve import check_targets, explained, save
+    from wardopt.rostering import rerostering
+    from wardopt.writing import write_csv
+
+    loaded: Any = shared.open_instance(instance, param, case)
+    if changes and changes.suffix.lower() != ".csv":
+        raise InputError(f"{changes}: --changes takes a name that ends in .csv")
+    targets = list(out or ())
+    check_targets(
+        loaded, [*targets, *filter(None, [changes])], "summary", [Path(instance), roster, case]
+    )
+    settings = shared.settings(
+        option, time_limit=time_limit, iterations=iterations, threads=threads
+    )
+    with output.live_progress(quiet) as progress:
+        settings |= {"seed": seed, "solvers": solvers, "callback": progress}
+        done = rerostering.reroster(
+            loaded,
+            roster,
+            _absences(absent or []),
+            frozen_until,
+            method,
+            change_weight=change_weight,
+            **settings,
+        )
+        result = explained(done.instance, done.result)
+    if result.interrupted and result.solutions and not targets:
+        targets.append(output.rescue_path(done.instance, ".json"))
+    table = [rerostering.CHANGE_COLUMNS, *done._rows]
+    try:
+        save(done.instance, result, targets * result.feasible, "summary", {"changes": table})
+        if changes and result.feasible:
+            write_csv(changes, table)
+            output.notice(f"Saved {changes}")
+    finally:
+        if json:
+            rows = ([*row[:2], row[2] and str(row[2]), *row[3:]] for row in done._rows)
+            listed = [dict(zip(table[0], row, strict=True)) for row in rows]
+            output.print_json({"result": result.to_dict(), "changes": listed})
+        else:
+            _show(done, result)
+    status = Exit.DONE if result.feasible else Exit.NOT_FEASIBLE
+    raise typer.Exit(Exit.CONTRADICTION if result.disputes else status)
+
+
+def _absences(texts: list[str]) -> dict[str, list[str]]:
+    absences: dict[str, list[str]] = {}
+    for text in texts:
+        nurse, equals, days = text.rpartition("=")
+        if not equals:
+            raise InputError(f"--absent takes NURSE=DAYS, such as Ana=2026-03-09, not {text!r}")
+        absences.setdefault(nurse.strip(), []).extend(days.split(","))
+    return absences
+
+
+def _show(done: "Rerostering", result: Any) -> None:
+    from wardopt.cli.solve import show
+    from wardopt.report.terminal import plain, table, violation_table
+    from wardopt.report.wording import counted
+
+    instance, blocks = done.instance, list[Any]()
+    rows = [
+        [r[0], instance._day_name(r[1]), r[3] or "off", r[4] or "off", r[5]] for r in done._rows
+    ]
+    blocks += [table(["nurse", "day", "before", "after", "reason"], rows)] * bool(rows)
+    if done.broken:
+        blocks.append(plain("The frozen days leave these hard rules broken:", "yellow"))
+        blocks.append(violation_table(instance, done.broken, everything=True))
+    if result.feasible:
+        count = sum(row[-1] == "changed" for row in done._rows)
+        blocks.append(plain(f"{counted(count, 'change')} beside the absences.", "bold"))
+    show(instance, result, blocks)

@@ -1,0 +1,1 @@
+"""An instance's TOML keys as a workbook or as DataFrames: a sheet for each list of tables."""

@@ -1,0 +1,85 @@
+"""Last period's roster as this period's history."""
+
+import logging
+from datetime import timedelta
+
+from wardopt.dates import readings
+from wardopt.errors import Faults, InputError
+from wardopt.names import forms
+from wardopt.rostering.instance import RosterInstance
+from wardopt.rostering.roster import Roster, shift_of, spellings_of
+from wardopt.rostering.roster_tables import dates_of, find_grid
+from wardopt.source import PathArgument, Row, Source
+
+_log = logging.getLogger("wardopt")
+
+
+def with_history(instance: RosterInstance, path: PathArgument) -> RosterInstance:
+    """For each nurse in the file, it replaces what history she had."""
+    history = _read(instance, Source.open(path))
+    if (ward := instance._origin.ward) is not None:
+        return ward.with_history(history).lower(instance)
+    return instance.replace(history={**instance.history, **history})
+
+
+def _read(instance: RosterInstance, source: Source) -> Roster:
+    header, rows, repeats = (
+        (None, _json_rows(source), [])
+        if source.looks_like_json
+        else find_grid(instance, source, None)
+    )
+    nurses, spellings = forms(instance.nurses), spellings_of(instance)
+    days = (
+        len(header.cells) if header else max((len(row.cells) for row in rows.values()), default=0)
+    )
+    known = _days_before(instance, source, header) if header else days
+    history: Roster = {}
+    with Faults() as faults:
+        for fault in repeats:
+            faults.add(fault)
+        for name in (name for name in rows if name in nurses):
+            row = rows[name]
+            with faults.caught(), source.at(row.line):
+                if len(row.cells) != days:
+                    raise source.error(
+                        row.line, f"nurse {name!r} has {len(row.cells)} days, not {days}"
+                    )
+                cells = enumerate(row.cells[:known])
+                history[nurses[name]] = [
+                    shift_of(instance, spellings, cell, name, d) for d, cell in cells
+                ]
+    if not history:
+        raise InputError(f"{source.path}: this roster has none of the instance's nurses")
+    for names, state in (
+        ([name for name in rows if name not in nurses], "not on the staff now"),
+        ([nurse for nurse in instance.nurses if nurse not in history], "not in it"),
+    ):
+        if names:
+            _log.warning("%s as history: %s: %s.", source.path, state, ", ".join(map(repr, names)))
+    return history
+
+
+def _days_before(instance: RosterInstance, source: Source, header: Row) -> int:
+    """How many of its days lie before the instance. With dates, none may be missing in between."""
+    if instance.start is None or not all(map(readings, header.cells)):
+        return len(header.cells)
+    for first in dates_of(header.cells):
+        if 0 < (count := (instance.start - first).days) <= len(header.cells):
+            return count
+    span = f"{header.cells[0]} to {header.cells[-1]}"
+    cause = f"a history needs the days up to {instance.start - timedelta(1)}, but these are {span}"
+    raise source.error(header.line, cause)
+
+
+def _json_rows(source: Source) -> dict[str, Row]:
+    data = source.json()
+    if (
+        isinstance(solutions := data.get("solutions"), list)
+        and solutions
+        and isinstance(solutions[0], dict)
+    ):
+        data = solutions[0]
+    roster = data["decision"] if isinstance(data.get("decision"), dict) else data
+    if not all(isinstance(row, list) for row in roster.values()):
+        raise source.error(1, "expected a result, or a list of shifts for each nurse")
+    return {nurse: Row(1, row) for nurse, row in roster.items()}

@@ -1,0 +1,1 @@
+"""Why no roster exists: a minimal conflict, the cheapest relaxation, and both in words."""

@@ -1,0 +1,97 @@
+"""The least that the hard rules must give way for a roster to exist."""
+
+from typing import NamedTuple
+
+from wardopt.problem import Decision
+from wardopt.rostering.evaluator import evaluate
+from wardopt.rostering.infeasible.clock import Clock, size_of
+from wardopt.rostering.infeasible.requirements import Parts, nurse_of, restricted
+from wardopt.rostering.instance import RosterInstance
+from wardopt.rostering.rules import Cell, Count, Cover, Rule
+
+_LARGEST_FOR_CPSAT = 5000
+_SHARE = 0.5
+
+
+class Relaxation(NamedTuple):
+    roster: Decision
+    eased: list[tuple[Rule, Rule | None]]
+    """Each requirement that the roster breaks, and what is left of it."""
+    cheapest: bool
+    is_needed: bool
+    """Proven: no roster breaks nothing."""
+
+
+def cheapest_relaxation(instance: RosterInstance, parts: Parts, clock: Clock) -> Relaxation | None:
+    """Without a hard cover, nothing ties the nurses together, and each is relaxed on her own."""
+    reserve = (1 - _SHARE) * clock.left
+    if any(isinstance(part, Cover) for part in parts):
+        return _relaxed(instance, parts, clock, _SHARE * clock.left)
+    by_nurse: dict[str | None, Parts] = {nurse: [] for nurse in instance.nurses}
+    for part in parts:
+        by_nurse[nurse_of(part)].append(part)
+    found = []
+    for nurse, own in by_nurse.items():
+        if (seconds := clock.left - reserve) <= 0:
+            return None
+        alone = restricted(instance, [nurse or ""], own)
+        if (roster := clock.decide(alone).decision) is not None:
+            found.append(Relaxation(roster, [], True, False))
+        elif (relaxation := _relaxed(alone, own, clock, seconds / 3)) is not None:
+            found.append(relaxation)
+        else:
+            return None
+    return Relaxation(
+        {nurse: row for one in found for nurse, row in one.roster.items()},
+        [pair for one in found for pair in one.eased],
+        all(one.cheapest for one in found),
+        any(one.is_needed for one in found),
+    )
+
+
+def _relaxed(
+    instance: RosterInstance, parts: Parts, clock: Clock, seconds: float
+) -> Relaxation | None:
+    """A missing nurse, a day and a match each count 1, as does the longest shift of a sum."""
+    whole = max(map(_step, parts), default=1)
+    priced = [
+        part.model_copy(update={"name": str(position), "weight": round(whole / _step(part))})
+        for position, part in enumerate(parts)
+    ]
+    method = "cpsat" if size_of(instance) <= _LARGEST_FOR_CPSAT else "auto"
+    result = clock.solve(instance.replace(rules=priced), method, seconds, threads=2)
+    if (roster := result.decision) is None:
+        return None
+    costs = result.solutions[0].breakdown["rule"]
+    broken = [parts[int(name)] for name in costs if costs[name]]
+    eased = [(part, _eased(instance, part, roster)) for part in broken]
+    return Relaxation(roster, eased, result.status == "optimal", bool(result.bound))
+
+
+def relaxed_instance(
+    instance: RosterInstance, parts: Parts, relaxation: Relaxation
+) -> RosterInstance:
+    """Rules that give way stand in their parts; the rest are as they were."""
+    left = {id(part): rest for part, rest in relaxation.eased}
+    names = {part.name for part, _ in relaxation.eased}
+    untouched = [rule for rule in instance.rules if not rule.hard or rule.name not in names]
+    pieces = (left.get(id(part), part) for part in parts if part.name in names)
+    return instance.replace(
+        name=f"{instance.name}, relaxed", rules=[*untouched, *filter(None, pieces)]
+    )
+
+
+def _step(part: Rule) -> int:
+    return max(map(abs, [1, *part.amounts])) if isinstance(part, Count) and part.amounts else 1
+
+
+def _eased(instance: RosterInstance, part: Rule, roster: Decision) -> Rule | None:
+    if isinstance(part, Cell):
+        return None
+    while misses := evaluate(instance.model_copy(update={"rules": (part,)}), roster).violations:
+        amount = int(max(miss.amount for miss in misses))
+        limit = (
+            {"max": (part.max or 0) + amount} if part.min is None else {"min": part.min - amount}
+        )
+        part = part.model_copy(update=limit)
+    return part

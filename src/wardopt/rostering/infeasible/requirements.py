@@ -1,0 +1,104 @@
+"""The hard rules, cut into parts that can each be kept or dropped. Each part is a rule itself."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from wardopt.rostering.instance import RosterInstance
+from wardopt.rostering.rules import Cell, Count, Cover, Pattern, Rule, Run, Term
+
+Parts = list[Rule]
+
+_SIMPLEST_FIRST = (Cell, Count, Run, Pattern, Cover)
+
+
+def requirements(instance: RosterInstance) -> list[Rule]:
+    """One nurse or one day each, and one limit. The search prefers those that come first."""
+    parts = [part for rule in instance.rules if rule.hard for part in _parts(instance, rule)]
+    return sorted(
+        parts,
+        key=lambda part: (
+            _SIMPLEST_FIRST.index(type(part)),
+            span_of(instance, part)[1] * isinstance(part, Cell | Cover),
+        ),
+    )
+
+
+def by_day(instance: RosterInstance, part: Rule) -> list[Rule]:
+    """A banned sequence is a ban for each day, of which a conflict may need just one."""
+    if not isinstance(part, Pattern) or part.max != 0 or part.carry is not None:
+        return [part]
+    starts = range(1 - part.length, instance.days - part.length + 1)
+    return [
+        _with(part, starts=(day,), sequences=(sequence,))
+        for day in (starts if part.starts is None else part.starts)
+        for sequence in part.sequences
+    ]
+
+
+def nurse_of(part: Rule) -> str | None:
+    return None if isinstance(part, Cover) or not part.nurses else part.nurses[0]
+
+
+def cropped(instance: RosterInstance, parts: Sequence[Rule]) -> RosterInstance:
+    """An instance that is feasible just when these parts are, without what they don't touch."""
+    named: set[str] = set()
+    for part in parts:
+        for term in part._parts if isinstance(part, Cover) else (part,):
+            named.update(instance.nurses if term.nurses is None else term.nurses)
+    nurses = [nurse for nurse in instance.nurses if nurse in named] or instance.nurses[:1]
+    spans = [span_of(instance, part) for part in parts]
+    first, last = max(min(span[0] for span in spans), 0), max(span[1] for span in spans)
+
+    def moved(part: Rule) -> Rule:
+        key = "starts" if isinstance(part, Pattern) else "days"
+        days = getattr(part, key, None)
+        return (
+            part
+            if not first or days is None
+            else _with(part, **{key: tuple(d - first for d in days)})
+        )
+
+    dates: dict[str, Any] = {"days": max(last, first) - first + 1} | (
+        {"history": {}} if first else {}
+    )
+    return restricted(instance, nurses, [moved(part) for part in parts], **dates)
+
+
+def restricted(
+    instance: RosterInstance, nurses: Sequence[str], rules: Sequence[Rule], **changes: Any
+) -> RosterInstance:
+    def theirs(by_nurse: Mapping[str, Any]) -> dict[str, Any]:
+        return {nurse: by_nurse[nurse] for nurse in nurses if nurse in by_nurse}
+
+    totals = {name: theirs(own) for name, own in instance.totals.items()}
+    fields = {"nurses": nurses, "rules": rules, "history": theirs(instance.history)}
+    return instance.replace(totals=totals, **fields | changes)
+
+
+def _parts(instance: RosterInstance, rule: Rule) -> Iterator[Rule]:
+    nurses = instance.nurses if rule.nurses is None else rule.nurses
+    listed = getattr(rule, "days", None)
+    days = range(instance.days) if listed is None else listed
+    if isinstance(rule, Cell):
+        yield from (_with(rule, nurses=(nurse,), days=(day,)) for nurse in nurses for day in days)
+        return
+    sides = [{"max": None}] * (rule.min is not None) + [{"min": None}] * (rule.max is not None)
+    for side in sides:
+        if isinstance(rule, Cover):
+            yield from (_with(rule, days=(day,), **side) for day in days)
+        else:
+            yield from (_with(rule, nurses=(nurse,), **side) for nurse in nurses)
+
+
+def span_of(instance: RosterInstance, part: Rule) -> tuple[int, int]:
+    """The first and the last day that it looks at."""
+    if isinstance(part, Pattern) and part.starts:
+        return min(part.starts), max(part.starts) + part.length - 1
+    if isinstance(part, Run | Pattern) or not part.days:
+        return 0, instance.days - 1
+    terms: Sequence[Term] = part.plus if isinstance(part, Cover) else ()
+    return min(part.days) - max((term.days_before for term in terms), default=0), max(part.days)
+
+
+def _with(rule: Rule, **fields: Any) -> Rule:
+    return rule.model_copy(update=fields)

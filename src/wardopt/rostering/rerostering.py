@@ -1,0 +1,190 @@
+"""Mends a published roster after new absences, with few changes."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from wardopt.dates import days_between
+from wardopt.decisions import decision_from
+from wardopt.errors import Faults, InputError, unknown
+from wardopt.evaluation import Violation
+from wardopt.names import forms
+from wardopt.plan import MethodArgument
+from wardopt.result import Result
+from wardopt.rostering.evaluator import evaluate
+from wardopt.rostering.instance import RosterInstance
+from wardopt.rostering.roster import Roster
+from wardopt.rostering.rules import LARGEST, OFF, Cell, Cover, Rule
+from wardopt.solving import solve
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+CHANGE_COLUMNS = ("nurse", "day", "date", "before", "after", "reason")
+
+Away = dict[str, set[int]]
+
+
+@dataclass(frozen=True, repr=False)
+class Rerostering:
+    instance: RosterInstance
+    """With the rules "absent", "frozen" and "change", for any method or comparison."""
+    result: Result
+    broken: tuple[Violation, ...]
+    """Hard rules that the new roster breaks, because the frozen days already did."""
+    _rows: list[list[Any]]
+
+    @property
+    def changes(self) -> "pd.DataFrame":
+        """A row for each cell that differs from the published roster."""
+        import pandas as pd
+
+        return pd.DataFrame(self._rows, columns=CHANGE_COLUMNS, dtype=object)
+
+    def __repr__(self) -> str:
+        return f"<Rerostering: {self.result.status}, {len(self._rows)} cells changed>"
+
+
+def reroster(
+    instance: RosterInstance,
+    published: Any,
+    absences: Mapping[str, Any] | None = None,
+    frozen_until: int | str | date | None = None,
+    method: MethodArgument | None = None,
+    *,
+    change_weight: int | None = None,
+    **settings: Any,
+) -> Rerostering:
+    """The roster with the least penalty plus `change_weight` for each cell that changes.
+
+    Args:
+        published: A roster, a result or a file.
+        absences: For each nurse, days from 0, dates, or ranges such as "2026-03-09..2026-03-11".
+        frozen_until: The last day that may not change.
+        change_weight: By default a tenth of the heaviest weight, and at least 1.
+        settings: Those of `solve`.
+    """
+    if not isinstance(instance, RosterInstance):
+        raise InputError(f"re-rostering needs a rostering instance, not {instance!r:.60}")
+    old: Roster = decision_from(instance, published)
+    with Faults() as faults:
+        away, frozen = _away(instance, absences or {}, faults), 0
+        if frozen_until is not None:
+            frozen = max(_days(instance, frozen_until, "frozen until")) + 1
+    heaviest = max((rule.weight or 0 for rule in instance.rules), default=0)
+    weight = max(heaviest // 10, 1) if change_weight is None else change_weight
+    if type(weight) is not int or not 0 <= weight <= LARGEST:
+        raise InputError(f"the weight of a change is a whole number from 0 up, not {weight!r}")
+
+    base = _with_absences(instance, away)
+    start = {n: [OFF if d in away.get(n, ()) else s for d, s in enumerate(old[n])] for n in old}
+    past = {nurse: start[nurse][:frozen] + old[nurse][frozen:] for nurse in old}
+    rules = [*_forgiving(base, past, frozen, min(100 * max(heaviest, weight, 1), LARGEST))]
+    for nurse, row in start.items():
+        later = [day for day in range(frozen, instance.days) if day not in away.get(nurse, ())]
+        rules += _holding("frozen", nurse, row, range(frozen), None)
+        rules += _holding("change", nurse, row, later, weight)
+    mended = base.replace(rules=rules).model_copy(update={"name": f"{instance.name}, re-rostered"})
+    mended._origin = base._origin.only_for_words()
+    settings.setdefault("initial", start)
+    result = solve(mended, method, **settings)
+
+    new = result.decision or old
+    rows = [
+        [
+            n,
+            day,
+            instance._date(day),
+            old[n][day],
+            new[n][day],
+            "absent" if day in away.get(n, ()) else "changed",
+        ]
+        for day in range(instance.days)
+        for n in instance.nurses
+        if new[n][day] != old[n][day]
+    ]
+    violations = evaluate(base, new).violations if result.feasible else ()
+    return Rerostering(mended, result, tuple(found for found in violations if found.hard), rows)
+
+
+def _away(instance: RosterInstance, absences: Mapping[str, Any], faults: Faults) -> Away:
+    away: Away = {}
+    for name, given in absences.items():
+        with faults.caught():
+            if (nurse := forms(instance.nurses).get(str(name))) is None:
+                raise InputError(unknown("nurse", name, instance.nurses))
+            is_one = isinstance(given, str) or not isinstance(given, Iterable)
+            spans = (_days(instance, days, nurse) for days in ([given] if is_one else given))
+            away.setdefault(nurse, set()).update(day for span in spans for day in span)
+    return away
+
+
+def _days(instance: RosterInstance, given: Any, about: str) -> range:
+    text = str(given).strip()
+    ends = text.split("..")
+    if len(ends) <= 2 and all(end.strip().isdecimal() and len(end) < 8 for end in ends):
+        if not int(ends[0]) <= int(ends[-1]) < instance.days:
+            raise InputError(f"{about}: {text} is not within the days 0 to {instance.days - 1}")
+        return range(int(ends[0]), int(ends[-1]) + 1)
+    if instance.start is None:
+        raise InputError(f"{about}: this instance has no dates; give days from 0, not {text!r}")
+    try:
+        return days_between(text, instance.start, instance.days)
+    except InputError as error:
+        raise InputError(f"{about}: {error}") from None
+
+
+def _with_absences(instance: RosterInstance, away: Away) -> RosterInstance:
+    """In a ward file an absence is leave, which also lowers her contract and her fair shares."""
+    if (ward := instance._origin.ward) is not None and away:
+        instance = ward.with_leave(away).lower(instance)
+    rules: list[Rule] = []
+    for rule in instance.rules:
+        staff = instance.nurses if rule.nurses is None else rule.nurses
+        wants_work = isinstance(rule, Cell) and (OFF in rule.shifts) == (rule.kind == "ban")
+        if not (isinstance(rule, Cell) and wants_work and away.keys() & staff):
+            rules.append(rule)
+            continue
+        days = range(instance.days) if rule.days is None else rule.days
+        for nurse in staff:
+            rules.append(
+                rule.replace(nurses=[nurse], days=[d for d in days if d not in away.get(nurse, ())])
+            )
+    rules += [
+        Cell(name="absent", kind="require", nurses=[n], days=sorted(away[n]), shifts=[OFF])
+        for n in away
+    ]
+    changed = instance.replace(rules=rules)
+    changed._origin = instance._origin.only_for_words()
+    return changed
+
+
+def _forgiving(instance: RosterInstance, past: Roster, frozen: int, weight: int) -> Iterator[Rule]:
+    """What has gone wrong on the frozen days must not leave the other days without a roster."""
+    for rule in instance.rules:
+        if not rule.hard or not frozen:
+            yield rule
+        elif isinstance(rule, Cell | Cover):
+            days = range(instance.days) if rule.days is None else rule.days
+            yield rule.replace(days=[day for day in days if day >= frozen])
+        else:
+            misses = evaluate(instance.model_copy(update={"rules": (rule,)}), past).violations
+            first = min(getattr(rule, "days", None) or getattr(rule, "starts", None) or [0])
+            excused = {m.where["nurse"] for m in misses if int(m.where.get("day", first)) < frozen}
+            staff = instance.nurses if rule.nurses is None else rule.nurses
+            yield rule.replace(nurses=[n for n in staff if n not in excused]) if excused else rule
+            if excused:
+                yield rule.replace(nurses=[n for n in staff if n in excused], weight=weight)
+
+
+def _holding(
+    name: str, nurse: str, row: list[str | None], days: Iterable[int], weight: int | None
+) -> list[Rule]:
+    by_shift: dict[str | None, list[int]] = {}
+    for day in days:
+        by_shift.setdefault(row[day], []).append(day)
+    return [
+        Cell(name=name, kind="require", nurses=[nurse], days=own, shifts=[shift], weight=weight)
+        for shift, own in by_shift.items()
+    ]

@@ -1,0 +1,160 @@
+"""Rosters in CSV files and sheets: a grid with a row a nurse, or a list of nurse, day and shift."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date, timedelta
+from typing import NamedTuple
+
+from wardopt.dates import days_between, readings
+from wardopt.errors import Faults, InputError, LocatedError, unknown
+from wardopt.names import forms
+from wardopt.rostering.instance import RosterInstance
+from wardopt.rostering.roster import Roster, shift_of, spellings_of, standard_roster
+from wardopt.source import Row, Source
+from wardopt.tables import TITLE_ROWS, TOTALS, column_name, indent_of
+
+ON_DUTY = "on duty"
+
+_WEEKDAY = re.compile(
+    r"(mo|tu|we|th|fr|sa|su)(n|e|es|d|u|ur|urs|i|t)?(day|nesday|urday|sday)?\.?", re.I
+)
+
+
+class Grid(NamedTuple):
+    header: Row | None
+    """With just the labels of the days, if the table has them."""
+    rows: dict[str, Row]
+    """By the nurse's name as written, with just her shifts."""
+    repeats: list[InputError]
+
+
+def read_roster(instance: RosterInstance, source: Source) -> Roster:
+    if (listed := _as_list(source)) is not None:
+        return _read_list(instance, source, listed)
+    header, rows, repeats = find_grid(instance, source, instance.days)
+    if header is not None:
+        _check_days(instance, source, header)
+    with Faults() as faults, source.by_name({nurse: row.line for nurse, row in rows.items()}):
+        for fault in repeats:
+            faults.add(fault)
+        return standard_roster(instance, {nurse: row.cells for nurse, row in rows.items()})
+
+
+def find_grid(instance: RosterInstance, source: Source, days: int | None) -> Grid:
+    """Titles above it, totals to its right and totals below it are left out."""
+    table = source.rows()
+    if not table:
+        raise source.error(1, "the table is empty")
+    indent = indent_of(table)
+    table = [Row(row.line, row.cells[indent:]) for row in table]
+    nurses, spellings = forms(instance.nurses), spellings_of(instance)
+    first = next(
+        (at for at, row in enumerate(table) if _is_a_nurse(row, nurses, spellings)), len(table)
+    )
+    above = [row for row in table[:first] if sum(map(bool, row.cells[1:])) >= min(days or 2, 2)]
+    header = max(reversed(above), key=lambda row: _rank(row.cells[1]), default=None)
+    labels = header.cells[1:] if header else []
+    width = next((at for at, cell in enumerate(labels) if not _rank(cell)), len(labels)) or days
+    has_totals = width is not None and any(labels[width : width + 1])
+    rows: dict[str, Row] = {}
+    repeats = []
+    for row in table[first:]:
+        name, *cells = row.cells
+        if name.casefold().rstrip(":") in (*TOTALS, ON_DUTY) and (
+            name not in nurses or name in rows
+        ):
+            break
+        if name in rows:
+            repeats.append(source.error(row.line, f"nurse {name!r} appears twice"))
+        # Spreadsheets may save empty columns to the right of a table.
+        end = width if has_totals else days or width
+        is_spare = has_totals or not any(cells[end:] if end else ())
+        rows.setdefault(name, Row(row.line, cells[:end] if is_spare else cells))
+    return Grid(header and Row(header.line, labels[:width]), rows, repeats)
+
+
+def dates_of(labels: Sequence[str]) -> set[date]:
+    """The first dates for which the labels are consecutive days. Empty if they are no dates."""
+    found = [readings(label) for label in labels]
+    return {
+        first
+        for order, first in (found[0] if found else {}).items()
+        if all(own.get(order) == first + timedelta(day) for day, own in enumerate(found))
+    }
+
+
+def _rank(label: str) -> int:
+    """How well a cell names a day: a date best, and 0 if not at all."""
+    if readings(label):
+        return 3
+    return 2 if label.isdecimal() else int(_WEEKDAY.fullmatch(label) is not None)
+
+
+def _is_a_nurse(row: Row, nurses: Collection[str], spellings: Mapping[str, str | None]) -> bool:
+    """A row that holds shifts is a nurse's, even if her name is misspelt."""
+    name, *cells = row.cells
+    if name.casefold() in ("", "nurse") and (
+        name not in nurses or _rank(next(iter(cells), "")) > 1
+    ):
+        return False
+    shifts = [spellings.get(cell, "") for cell in cells]
+    return name in nurses or ("" not in shifts and any(shifts))
+
+
+def _check_days(instance: RosterInstance, source: Source, header: Row) -> None:
+    labels = header.cells
+    numbers = [int(cell) for cell in labels if cell.isdecimal() and len(cell) < 8]
+    is_a_count = bool(numbers) and sorted(numbers) == [
+        *range(min(numbers), min(numbers) + len(numbers))
+    ]
+    is_dated = bool(labels) and all(map(readings, labels))
+    if (is_a_count and min(numbers) == 0 and numbers != sorted(numbers)) or (
+        is_dated and not dates_of(labels)
+    ):
+        raise source.error(header.line, "the days are not in order")
+    if is_dated and instance.start and instance.start not in dates_of(labels):
+        cause = f"this roster starts on {labels[0]}, but the instance on {instance.start}"
+        raise source.error(header.line, cause)
+
+
+def _as_list(source: Source) -> list[Row] | None:
+    """The nurse, the day and the shift of each row, if a header names those columns."""
+    rows = source.rows()
+    for position, header in enumerate(rows[:TITLE_ROWS]):
+        names = [column_name(cell) for cell in header.cells]
+        wanted = ("nurse", "day" if "day" in names else "date", "shift")
+        if set(wanted) <= set(names):
+            columns = [names.index(name) for name in wanted]
+            return [
+                Row(r.line, [r.cells[c] for c in columns if c < len(r.cells)])
+                for r in rows[position + 1 :]
+            ]
+    return None
+
+
+def _read_list(instance: RosterInstance, source: Source, rows: list[Row]) -> Roster:
+    roster: Roster = {nurse: [None] * instance.days for nurse in instance.nurses}
+    nurses, spellings = forms(instance.nurses), spellings_of(instance)
+    seen: dict[tuple[str, int], int] = {}
+    if rows and not any(name in nurses for name in rows[-1].cells[:1]):
+        rows = (
+            rows[:-1]
+            if any(cell.casefold().rstrip(":") in TOTALS for cell in rows[-1].cells)
+            else rows
+        )
+    with Faults() as faults:
+        for row in rows:
+            with faults.caught(), source.at(row.line):
+                if len(row.cells) < 3:
+                    raise LocatedError("the row needs a nurse, a day and a shift")
+                written, word, shift = row.cells
+                if (nurse := nurses.get(written)) is None:
+                    raise LocatedError(unknown("nurse", written, instance.nurses))
+                if instance.start and readings(word):
+                    day = days_between(word, instance.start, instance.days)[0]
+                elif (day := source.whole_number(row.line, word, "the day")) >= instance.days:
+                    raise LocatedError(f"day {day} is outside 0 to {instance.days - 1}")
+                if (earlier := seen.setdefault((nurse, day), row.line)) != row.line:
+                    raise LocatedError(f"line {earlier} already gives {nurse!r} on day {day}")
+                roster[nurse][day] = shift_of(instance, spellings, shift, nurse, day)
+    return roster

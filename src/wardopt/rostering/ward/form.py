@@ -1,0 +1,65 @@
+"""A ward as a workbook, after the data entry in section 4.2 of Buyukozkan and Sarucan."""
+
+from wardopt.forms.layout import Form, Tab
+from wardopt.rostering.ward.schema import WardFile
+
+_DAYS = (
+    "weekdays",
+    "workdays",
+    "weekends",
+    "holidays",
+    "Mon",
+    "Tue",
+    "Wed",
+    "Thu",
+    "Fri",
+    "Sat",
+    "Sun",
+)
+_SHIFTS = ("off", "work", "nights", "@shifts")
+_HARD = "Without a weight it is hard."
+
+WARD_FORM = Form(
+    WardFile,
+    {
+        "staff": Tab(
+            "nurse",
+            "A row a nurse. Leave is dates, or a range such as 2026-03-09..2026-03-11. "
+            "Separate several values with commas.",
+            {"contract": ["@contracts"]},
+            ("name", "contract", "leave"),
+        ),
+        "shifts": Tab("shift", "Hours such as 22:00-07:00, or two spans for a split shift."),
+        "demand": Tab(
+            "demand",
+            f"For a shift or a slot: an exact need, or a min and a max, by default daily. {_HARD}",
+            {"shift": ["@shifts"], "slot": ["@slots"], "days": _DAYS},
+            ("shift", "slot", "days", "need", "min", "max", "weight"),
+        ),
+        "requests": Tab(
+            "request",
+            f"Shifts that nurses want or avoid, on dates or weekdays. {_HARD}",
+            {"nurses": ["@staff"], "days": _DAYS, "want": _SHIFTS, "avoid": _SHIFTS},
+            ("nurses", "days", "want", "avoid", "weight"),
+        ),
+        "rules": Tab(
+            "rule",
+            f"A row a rule, with the columns that its type needs. {_HARD}",
+            {"nurses": ["@staff"], "of": _SHIFTS},
+            ("type", "weight", "of", "per", "min", "max", "hours", "days"),
+        ),
+        "contracts": Tab("contract", "Hours a week, and what a weekday of leave takes off them."),
+        "slots": Tab(
+            "slot", "Optional: times of day that several shifts cover, such as 07:00-14:00."
+        ),
+    },
+    {
+        "name": "Shown with every result.",
+        "note": "So is this.",
+        "start": "The first date.",
+        "days": "The length of the period.",
+        "holidays": "Dates that lower everyone's contract.",
+        "day_starts": "The time at which a roster's day begins; by default midnight.",
+        "history": "The file of last period's roster, beside this one.",
+    },
+)

@@ -1,0 +1,56 @@
+"""JSON Schemas with which an editor can check and complete a file as it is typed."""
+
+from typing import Any
+
+from pydantic import AliasChoices, BaseModel
+from pydantic.json_schema import GenerateJsonSchema
+
+from wardopt.errors import InputError, unknown
+from wardopt.problem import problems
+from wardopt.result import Result
+from wardopt.validation import NotBool
+
+
+class _AsTyped(GenerateJsonSchema):
+    """The readers take short forms that the models' own types don't show."""
+
+    def function_before_schema(self, schema: Any) -> dict[str, Any]:
+        inner = self.generate_inner(schema["schema"])
+        if schema["function"]["function"] is NotBool.func:
+            return inner
+        if inner.get("type") == "array":  # one value for a list of one, or a name for its table
+            item = inner["items"]
+            item = {"anyOf": [item, {"type": "string"}]} if "$ref" in item else item
+            return {"anyOf": [inner | {"items": item}, item]}
+        return {
+            "anyOf": [inner, {"type": "integer" if inner.get("type") == "object" else "string"}]
+        }
+
+    def model_schema(self, schema: Any) -> dict[str, Any]:
+        found = super().model_schema(schema)
+        for field in schema["cls"].model_fields.values():
+            if isinstance(field.validation_alias, AliasChoices):
+                first, *others = map(str, field.validation_alias.choices)
+                found["properties"] |= dict.fromkeys(others, found["properties"][first])
+                if first in found.get("required", ()):
+                    found["required"].remove(first)
+                    found["anyOf"] = [{"required": [name]} for name in (first, *others)]
+        return found
+
+
+def schema_models() -> dict[str, type[BaseModel]]:
+    from wardopt.study.schema import StudyFile
+
+    models: dict[str, type[BaseModel]] = {}
+    for name, problem in problems().items():
+        models[name] = problem.form.model
+        if problem.form.model is not problem.instance_type:
+            models[f"{name}-json"] = problem.instance_type
+    return models | {"study": StudyFile, "result": Result}
+
+
+def json_schema(kind: str) -> dict[str, Any]:
+    models = schema_models()
+    if kind not in models:
+        raise InputError(unknown("kind of file", kind, models))
+    return models[kind].model_json_schema(schema_generator=_AsTyped)

@@ -1,0 +1,140 @@
+"""Reads workbooks and DataFrames as sheets of text, so that every table reader takes them."""
+
+import io
+import math
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, time
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+from wardopt.decoding import LARGEST_FILE
+from wardopt.errors import InputError
+from wardopt.names import as_typed
+from wardopt.source import Exact, Row, Source
+
+MOST_CELLS = 5_000_000
+
+_LINES_OF_TEXT = 20
+_OUR_SHEETS = ("roster", "result")
+
+
+@dataclass(frozen=True)
+class Sheet(Source):
+    """Its `text` is only its first rows, for recognising it."""
+
+    name: str
+    table: list[Row]
+    book: Mapping[str, "Sheet"] = field(repr=False, compare=False)
+
+    @property
+    def last_line(self) -> int:
+        return self.table[-1].line if self.table else 1
+
+    @property
+    def looks_like_json(self) -> bool:
+        return False
+
+    def place(self, line: int) -> str:
+        return f"{self.path}, sheet {self.name!r}, row {line}"
+
+    def rows(self) -> list[Row]:
+        return self.table
+
+
+def book_of(
+    path: Path, tables: Mapping[str, Iterable[tuple[int, Sequence[str]]]]
+) -> dict[str, Sheet]:
+    book: dict[str, Sheet] = {}
+    for name, lines in tables.items():
+        rows = [Row(line, list(cells)) for line, cells in lines if any(cells)]
+        width = max((len(row.cells) for row in rows), default=0)
+        _check_size(path, width * len(rows))
+        for row in rows:
+            row.cells.extend([""] * (width - len(row.cells)))
+        text = "\n".join("\t".join(row.cells) for row in rows[:_LINES_OF_TEXT])
+        book[name] = Sheet(path, text, name, rows, book)
+    return book
+
+
+def first_sheet(path: Path, data: bytes) -> Sheet:
+    """The one that wardopt would have written, or else the first visible one with something."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            if sum(part.file_size for part in archive.infolist()) > LARGEST_FILE:
+                raise InputError(
+                    f"{path}: it unpacks to over the limit of {LARGEST_FILE // 10**6} MB"
+                )
+        with warnings.catch_warnings(action="ignore"):
+            book = book_of(path, _texts(path, data))
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its parsers raise
+        raise InputError(f"{path}: not a readable xlsx workbook: {error!s:.200}") from None
+    sheets = sorted(book.values(), key=lambda sheet: sheet.name.casefold() not in _OUR_SHEETS)
+    if (sheet := next((sheet for sheet in sheets if sheet.table), None)) is None:
+        raise InputError(f"{path}: the workbook is empty")
+    return sheet
+
+
+def as_text(value: Any) -> str:
+    """A cell's value as it would be typed, with all its digits."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, Real):
+        if isinstance(value, Integral) or (math.isfinite(value) and float(value).is_integer()):
+            return Exact(int(value))  # type: ignore[call-overload]
+        return Exact(repr(float(value)))
+    if isinstance(value, datetime) and value.time() == time():
+        value = value.date()
+    if isinstance(value, time):
+        return f"{value:%H:%M}"
+    return "" if value is None else as_typed(str(value)).strip()
+
+
+def _texts(path: Path, data: bytes) -> dict[str, list[tuple[int, list[str]]]]:
+    tables: dict[str, list[tuple[int, list[str]]]] = {}
+    formulas = {}
+    for name, line, cells in _rows(path, data, values=False):
+        texts = [_shown(cell) for cell in cells]
+        while texts and not texts[-1]:  # formatting alone can make a row very wide
+            texts.pop()
+        tables.setdefault(name, []).append((line, texts))
+        if any(cell.data_type == "f" for cell in cells):
+            formulas[name, line] = texts
+    # A formula that no spreadsheet has worked out yet stays as it was typed, and is not empty.
+    for name, line, cells in _rows(path, data, values=True) if formulas else ():
+        for column, cell in enumerate(cells[: len(formulas.get((name, line), ()))]):
+            if cell.value is not None or cell.data_type == "str":
+                formulas[name, line][column] = _shown(cell)
+    return tables
+
+
+def _rows(path: Path, data: bytes, values: bool) -> Iterator[tuple[str, int, Sequence[Any]]]:
+    import openpyxl
+
+    count = 0
+    for sheet in openpyxl.load_workbook(io.BytesIO(data), True, data_only=values).worksheets:
+        sheet.reset_dimensions()  # some programs record too small a size
+        for line, cells in enumerate(
+            sheet.iter_rows() if sheet.sheet_state == "visible" else (), 1
+        ):
+            _check_size(path, count := count + max(len(cells), 1))
+            if cells:
+                yield sheet.title, line, cells
+
+
+def _shown(cell: Any) -> str:
+    """A number that is shown as 007 is a name."""
+    if type(cell.value) is int and re.fullmatch("00+", cell.number_format or ""):
+        return str(cell.value).zfill(len(cell.number_format))
+    return as_text(cell.value)
+
+
+def _check_size(path: Path, cells: int) -> None:
+    if cells > MOST_CELLS:
+        raise InputError(f"{path}: it spans over the limit of {MOST_CELLS:,} cells")

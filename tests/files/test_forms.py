@@ -1,0 +1,184 @@
+"""Starting an instance, and taking it from one format to another."""
+
+import json
+import tomllib
+from datetime import date, datetime
+from pathlib import Path
+
+import jsonschema
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import wardopt
+from tests.conftest import ROOT, SAMPLES
+from tests.files.conftest import PROBLEMS, edit, faults, template
+from wardopt.beds import BedInstance, Department, PhaseType
+from wardopt.problem import problem_named
+from wardopt.reading import bundled
+from wardopt.schemas import json_schema, schema_models
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_a_new_file_solves_as_it_is_and_overwrites_nothing(cli, problem):
+    assert cli(f"new {problem}").status == cli(f"new {problem} --out mine.xlsx").status == 0
+    assert Path(f"{problem}.toml").read_text().count("# ") > 4
+    assert wardopt.read(f"{problem}.toml").digest == wardopt.read("mine.xlsx").digest
+    assert json.loads(cli("solve mine.xlsx --json --out r.xlsx").out)["status"] == "optimal"
+    assert cli("check mine.xlsx r.xlsx").status == 0
+    again = cli(f"new {problem}")
+    assert (again.status, "exists already" in again.err) == (2, True)
+
+
+def test_the_wards_form_offers_its_own_names_in_drop_downs(ward):
+    ward.save("w.xlsx")
+    book = openpyxl.load_workbook("w.xlsx", data_only=True)
+
+    def offered(sheet, cell):
+        (rule,) = [own for own in book[sheet].data_validations.dataValidation if cell in own.sqref]
+        name, cells = rule.formula1.replace("$", "").split("!")
+        return [row[0].value for row in book[name][cells] if row[0].value]
+
+    assert offered("requests", "A9") == list(ward.nurses)
+    assert offered("requests", "C9") == ["off", "work", "nights", "E", "L", "N"]
+    assert offered("staff", "B20") == ["full", "part"]
+    assert {"weekly rest", "fair"} <= set(offered("rules", "A30"))
+
+
+@pytest.mark.parametrize("name", [n for n in bundled() if not n.endswith("-ward")])
+def test_each_bundled_instance_keeps_its_digest_through_every_format(name):
+    instance = first = wardopt.read(name)
+    for suffix in ("xlsx", "toml", "json"):
+        instance.save(f"copy.{suffix}")
+        instance = wardopt.read(f"copy.{suffix}")
+        assert (instance.digest, instance.name, instance.note) == (first.digest, name, first.note)
+
+
+@settings(max_examples=15)
+@given(st.integers(0, 10**6))
+def test_every_digit_survives_a_workbook(seed):
+    unit = wardopt.admissions.generate(3, 5, 2, seed)
+    hospital = wardopt.beds.generate(3, 20, seed)
+    busy = [own.replace(weight=seed / 7 + 0.1 + 0.2) for own in hospital.departments]
+    for instance in (unit, hospital.replace(departments=busy)):
+        instance.save("i.xlsx")
+        assert wardopt.read("i.xlsx") == instance
+
+
+def test_what_a_format_cannot_carry_is_named_and_nothing_is_written(cli):
+    stay = PhaseType(initial=[1], rates=[[-0.5]])
+    BedInstance(beds=9, departments=[Department(name="a", arrival_rate=1, stay=stay)]).save(
+        "h.xlsx"
+    )
+    assert "no place for beds = 9, the phase-type stay of a" in cli("convert h.xlsx h.csv").err
+    assert "only has primitives ('cover', 'days', 'wish')" in cli("convert tiny.json t.toml").err
+    assert "one table can't hold" in cli("convert hlk u.csv").err
+    assert cli("convert tiny.json t.txt").status == cli("convert tiny.json tiny.json").status == 2
+    assert sorted(path.name for path in Path().iterdir()) == ["h.xlsx", "tiny.json"]
+    assert cli("convert general-hospital-no-floor h.csv").status == 0
+    assert wardopt.read("h.csv").digest == wardopt.read("general-hospital-no-floor").digest
+
+
+def test_a_form_as_someone_fills_it_in(ward):
+    ward.save("w.xlsx")
+    edit(
+        "w.xlsx",
+        settings={"B2": "Rostering", "B5": "1 March 2027"},
+        staff={
+            "A1": "Name",
+            "B2": " Contract ",
+            "C4": "8-3-2027, March 9, 2027; 10.03.2027",
+            "A30": "Total",
+        },
+        shifts={"B3": "7.00\u201315.00", "C5": "X"},
+        requests={"B4": datetime(2027, 3, 5), "E3": "20"},
+        rules={"A3": "Hours", "D3": "WEEK"},
+        contracts={"B3": "36,0"},
+        scribbles={"A1": "ask Ana about Easter"},
+    )
+    assert wardopt.read("w.xlsx").digest == ward.digest
+
+
+def test_names_stay_as_they_are_typed_or_shown(ward):
+    ward.save("w.xlsx")
+    edit("w.xlsx", staff={"A3": "NA", "A4": 7, "A5": "Doe, Jane", "A7": "=1+1", "A8": "Sum"},
+         requests={"A3": "=1+1", "A4": "Doe, Jane"})  # fmt: skip
+    book = openpyxl.load_workbook("w.xlsx")
+    book["staff"]["A4"].number_format = "000"
+    book.save("w.xlsx")
+    assert wardopt.read("w.xlsx").nurses == ("NA", "007", "Doe, Jane", "Dee", "=1+1", "Sum")
+
+
+def test_all_of_a_forms_faults_come_at_once_with_their_sheet_and_row(ward):
+    ward.save("w.xlsx")
+    edit(
+        "w.xlsx",
+        settings={"B6": "two weeks", "A20": "holydays", "B20": "2027-03-04"},
+        staff={"A8": "Ana", "H2": "age", "H3": 41},
+        shifts={"C5": "perhaps"},
+        demand={"G3": -5, "E4": "=E3"},
+        rules={"A5": "resst"},
+        reqests={"A1": "nurses"},
+    )
+    expected = [
+        "'staff', row 2: unknown column 'age'",
+        "unknown sheet 'reqests'; did you mean 'requests'?",
+        "'settings', row 20: unknown setting 'holydays'",
+        "'shifts', row 5: night: expected yes or no",
+        "'staff', row 8: the nurse 'Ana' appears twice",
+        "'rules', row 5: rule.2: unknown type 'resst'; did you mean 'rest'?",
+        "'settings', row 6: days: input should be a valid integer",
+        "'demand', row 3: demand.0.weight: input should be greater than or equal to 0",
+        "'demand', row 4: demand.1.min.0: input should be a valid integer",
+    ]
+    found = faults(wardopt.read, "w.xlsx")
+    assert [sum(text in line for line in found) for text in expected] == [1] * len(found)
+
+
+def test_instances_from_dataframes(ward):
+    ward.save("w.xlsx")
+    frames = pd.read_excel("w.xlsx", sheet_name=None, header=1)
+    frames = {name: frames[name] for name in frames.keys() - {"settings", "lists"}}
+    frames["staff"] = frames["staff"].set_index("name").astype(object)
+    frames["staff"].at["Bo", "leave"] = [date(2027, 3, day) for day in (8, 9, 10)]
+    made = wardopt.from_frames("rostering", start=date(2027, 3, 1), days=14, **frames)
+    assert made.digest == ward.digest
+
+    table = pd.DataFrame(
+        {"name": ["007", "NA"], "offered_load": [3.5, -1], "current_beds": [4, None]}
+    )
+    assert faults(wardopt.from_frames, "beds", departments=table) == [
+        "DataFrames, sheet 'departments', row 3: department.1.offered_load: input should be "
+        "greater than 0 (got -1)"
+    ]
+    table = table.assign(offered_load=[3.5, 1], current_beds=[4, 2])
+    assert wardopt.from_frames("beds", departments=table).today == {"007": 4, "NA": 2}
+
+
+@pytest.mark.parametrize("kind", schema_models())
+def test_the_published_schemas_are_current(kind):
+    assert json_schema(kind) == json.loads((ROOT / "docs" / f"{kind}.schema.json").read_text())
+
+
+def test_the_schemas_take_our_own_files_and_catch_a_misspelt_key():
+    paths = [entry.path for entry in bundled().values()] + [*(ROOT / "studies").rglob("*.toml")]
+    paths += [ROOT / "examples" / "ward.toml", *(problem_named(p).template for p in PROBLEMS)]
+    checkers = {
+        kind: jsonschema.Draft202012Validator(json_schema(kind)) for kind in schema_models()
+    }
+    for path in paths:
+        is_json, text = path.suffix == ".json", path.read_text(encoding="utf-8")
+        data = json.loads(text if is_json else json.dumps(tomllib.loads(text), default=str))
+        checker = checkers[data.get("problem", "study") + "-json" * is_json]
+        assert [error.message for error in checker.iter_errors(data)] == [], path
+        assert not checker.is_valid(data | {"nmae": "x"})
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_version_1_of_the_workbooks(problem):
+    digests = json.loads((SAMPLES / "v1" / "workbook-digests.json").read_text())
+    instance = wardopt.read(SAMPLES / "v1" / f"{problem}-form.xlsx")
+    assert (instance.digest, type(instance)) == (digests[problem], type(template(problem)))
+    assert wardopt.evaluate(instance, SAMPLES / "v1" / f"{problem}-answer.xlsx").feasible
