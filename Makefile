@@ -8,7 +8,7 @@ demo: $(VENV)/installed
 	$(BIN)/wardopt compare paediatrics --methods auto,cpsat,anneal --time-limit 10 --out out/demo
 
 test: $(VENV)/installed
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check .

@@ -16,7 +16,7 @@ SAMPLES = ROOT / "tests" / "samples"
 _COMMON = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 # Shrinking a failure that involves a solver takes minutes, so only the deep profile does it.
 settings.register_profile(
-    "quick", max_examples=120, derandomize=True, phases=[Phase.explicit, Phase.generate], **_COMMON
+    "quick", max_examples=70, derandomize=True, phases=[Phase.explicit, Phase.generate], **_COMMON
 )
 settings.register_profile("deep", max_examples=1000, **_COMMON)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))

@@ -61,7 +61,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")  # a name may not fit the terminal
     try:
         app(prog_name="wardopt")
-    except InputError as error:
+    except (InputError, OSError) as error:  # such as a name that the system can't look up
         from wardopt.report.wording import printable
 
         for line in printable(str(error)).splitlines():

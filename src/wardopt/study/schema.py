@@ -148,6 +148,8 @@ class Definition:
         with self.source.locating(*place):
             try:
                 yield
+            except OSError as error:
+                raise LocatedError(f"{error.filename!s:.200}: {error.strerror}") from None
             except InputError as error:
                 with Faults() as faults:
                     for part in error.parts:
