@@ -63,19 +63,29 @@ def overhead(folder, every):
     optima = [int(row["optimum"]) for row in rows]
     paths = [library / "N25" / f"{row['instance']}.nsp" for row in rows]
     solve_one(paths[0])  # compiling is not what is measured
-    began = time.perf_counter()
-    with multiprocessing.get_context("spawn").Pool(WORKERS) as pool:
-        assert pool.map(solve_one, paths, chunksize=20) == optima
-    bare = time.perf_counter() - began
-    seconds, peak = run_command(
+
+    def bare_loop():
+        began = time.perf_counter()
+        with multiprocessing.get_context("spawn").Pool(WORKERS) as pool:
+            assert pool.map(solve_one, paths, chunksize=20) == optima
+        return time.perf_counter() - began
+
+    before = bare_loop()
+    seconds, _ = run_command(
         f"instances = [{{ path = '{library}/N25/*.nsp', every = {every} }}]\n"
         f"case = '{library}/Cases/1.gen'\nmethods = ['auto']\ntime_limit = 30\n",
         folder,
     )
     runs = wardopt.Study.load(folder / "out").runs
     assert (runs["objective"].tolist(), set(runs["status"])) == (optima, {"optimal"})
-    data.print_header("instances", "bare loop, s", "study, s", "ratio", "coordinator, GB")
-    data.print_row(f"{len(rows):,}", *(f"{x:.2f}" for x in (bare, seconds, seconds / bare, peak)))
+    after = bare_loop()  # a shared machine's speed drifts, so the study stands between two loops
+    ratio = seconds / min(before, after)
+    data.print_header(
+        "instances", "loop before, s", "study, s", "loop after, s", "study / quicker loop"
+    )
+    data.print_row(
+        f"{len(rows):,}", *(f"{s:.0f}" for s in (before, seconds, after)), f"{ratio:.2f}"
+    )
 
 
 def memory(folder, every):

@@ -106,7 +106,7 @@ class Problem(ABC, Generic[InstanceType]):
     parameters: type[Frozen] = Frozen
     """The fields of a JSON or TOML instance that may be set while it is read."""
     amendments: Mapping[str, Callable[[Any, Any], Any]] = {}
-    """Parameters that go with any format. Each takes the instance as read, and its value."""
+    """Parameters that name a file, and go with any format. Each takes the instance and the path."""
     form: "Form"
     """Its TOML keys as sheets."""
     named_lists: Mapping[str, int] = {}

@@ -18,6 +18,10 @@ from wardopt.names import as_typed
 from wardopt.source import Exact, Row, Source
 
 MOST_CELLS = 5_000_000
+MENU_SHEET = "lists"
+"""Holds the choices of a form's drop-downs, and is never read."""
+
+Lines = dict[int, list[str]]
 
 _LINES_OF_TEXT = 20
 _OUR_SHEETS = ("roster", "result")
@@ -62,7 +66,7 @@ def book_of(
 
 
 def first_sheet(path: Path, data: bytes) -> Sheet:
-    """The one that wardopt would have written, or else the first visible one with something."""
+    """The one that wardopt would have written, or else the first with something."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(part.file_size for part in archive.infolist()) > LARGEST_FILE:
@@ -70,7 +74,8 @@ def first_sheet(path: Path, data: bytes) -> Sheet:
                     f"{path}: it unpacks to over the limit of {LARGEST_FILE // 10**6} MB"
                 )
         with warnings.catch_warnings(action="ignore"):
-            book = book_of(path, _texts(path, data))
+            tables = _texts(path, data)
+        book = book_of(path, {name: sorted(lines.items()) for name, lines in tables.items()})
     except InputError:
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
@@ -96,36 +101,64 @@ def as_text(value: Any) -> str:
     return "" if value is None else as_typed(str(value)).strip()
 
 
-def _texts(path: Path, data: bytes) -> dict[str, list[tuple[int, list[str]]]]:
-    tables: dict[str, list[tuple[int, list[str]]]] = {}
+def _texts(path: Path, data: bytes) -> dict[str, Lines]:
+    tables: dict[str, Lines] = {}
     formulas = {}
-    for name, line, cells in _rows(path, data, values=False):
+    sheets = _sheets(data, values=False)
+    for name, line, cells in _rows(path, sheets):
         texts = [_shown(cell) for cell in cells]
         while texts and not texts[-1]:  # formatting alone can make a row very wide
             texts.pop()
-        tables.setdefault(name, []).append((line, texts))
+        tables.setdefault(name, {})[line] = texts
         if any(cell.data_type == "f" for cell in cells):
             formulas[name, line] = texts
     # A formula that no spreadsheet has worked out yet stays as it was typed, and is not empty.
-    for name, line, cells in _rows(path, data, values=True) if formulas else ():
+    for name, line, cells in _rows(path, _sheets(data, values=True)) if formulas else ():
         for column, cell in enumerate(cells[: len(formulas.get((name, line), ()))]):
             if cell.value is not None or cell.data_type == "str":
                 formulas[name, line][column] = _shown(cell)
+    for sheet in (sheet for sheet in sheets if sheet.title in tables):
+        _fill_merged(path, sheet, tables[sheet.title])
     return tables
 
 
-def _rows(path: Path, data: bytes, values: bool) -> Iterator[tuple[str, int, Sequence[Any]]]:
+def _sheets(data: bytes, values: bool) -> list[Any]:
+    """A hidden sheet counts like any other, but comes last."""
     import openpyxl
 
+    sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values).worksheets
+    sheets = [sheet for sheet in sheets if sheet.title != MENU_SHEET or len(sheets) == 1]
+    return sorted(sheets, key=lambda sheet: sheet.sheet_state != "visible")
+
+
+def _rows(path: Path, sheets: Sequence[Any]) -> Iterator[tuple[str, int, Sequence[Any]]]:
     count = 0
-    for sheet in openpyxl.load_workbook(io.BytesIO(data), True, data_only=values).worksheets:
+    for sheet in sheets:
         sheet.reset_dimensions()  # some programs record too small a size
-        for line, cells in enumerate(
-            sheet.iter_rows() if sheet.sheet_state == "visible" else (), 1
-        ):
+        for line, cells in enumerate(sheet.iter_rows(), 1):
             _check_size(path, count := count + max(len(cells), 1))
             if cells:
                 yield sheet.title, line, cells
+
+
+def _fill_merged(path: Path, sheet: Any, lines: Lines) -> None:
+    """A merged cell's value holds for all of it, unless it runs from the edge, like a title."""
+    from openpyxl.utils import range_boundaries
+
+    with sheet._get_source() as source:  # a read-only sheet has no other way to its merged cells
+        ranges = re.findall(rb'mergeCell ref="(\w+:\w+)"', source.read())
+    edge = min(
+        (next(at for at, cell in enumerate(row, 1) if cell) for row in lines.values() if any(row)),
+        default=1,
+    )
+    count = 0
+    for left, top, right, bottom in (range_boundaries(cells.decode()) for cells in ranges):
+        if any(value := lines.get(top, [])[left - 1 : left]) and not edge == left < right:
+            _check_size(path, count := count + right * (bottom - top + 1))
+            for line in range(top, bottom + 1):
+                row = lines.setdefault(line, [])
+                row += [""] * (right - len(row))
+                row[left - 1 : right] = value * (right - left + 1)
 
 
 def _shown(cell: Any) -> str:

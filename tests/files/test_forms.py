@@ -101,6 +101,17 @@ def test_a_form_as_someone_fills_it_in(ward):
     assert wardopt.read("w.xlsx").digest == ward.digest
 
 
+def test_a_hidden_sheet_and_merged_cells_lose_nothing(ward):
+    ward.save("w.xlsx")
+    book = openpyxl.load_workbook("w.xlsx")
+    book["rules"].sheet_state = "hidden"
+    book["staff"].merge_cells("A1:F1")
+    book["staff"].merge_cells("B3:B6")
+    book["demand"].merge_cells("A3:A4")
+    book.save("w.xlsx")
+    assert wardopt.read("w.xlsx").digest == ward.digest
+
+
 def test_names_stay_as_they_are_typed_or_shown(ward):
     ward.save("w.xlsx")
     edit("w.xlsx", staff={"A3": "NA", "A4": 7, "A5": "Doe, Jane", "A7": "=1+1", "A8": "Sum"},

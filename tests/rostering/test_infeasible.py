@@ -5,7 +5,7 @@ from itertools import product
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import wardopt
@@ -54,7 +54,6 @@ def misses(instance):
         yield [(int(violation.rule), violation.amount) for violation in found]
 
 
-@settings(max_examples=70)
 @given(hard_instances())
 def test_the_conflict_conflicts_and_is_minimal_and_the_relaxation_is_the_cheapest(instance):
     found, everything = wardopt.explain(instance), list(misses(instance))

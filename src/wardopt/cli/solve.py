@@ -1,6 +1,7 @@
 """wardopt solve, choose and export."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -114,7 +115,9 @@ def explained(instance: "Instance", result: "Result") -> "Result":
     if result.status != "infeasible":
         return result
     seconds = min(result.limits.time_limit or _SECONDS_TO_EXPLAIN, _SECONDS_TO_EXPLAIN)
-    found = problem_of(instance).explain(instance, seconds, relax=False)
+    found = None
+    with suppress(InputError, KeyboardInterrupt):  # the result itself must not be lost
+        found = problem_of(instance).explain(instance, seconds, relax=False)
     if found is not None and found.status == "feasible":
         dispute = "claims that the instance is infeasible, yet a feasible answer exists"
         return result.replace(status="unknown", disputes=(*result.disputes, dispute))

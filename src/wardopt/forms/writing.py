@@ -9,8 +9,8 @@ from wardopt.forms.cells import typed
 from wardopt.forms.layout import SETTINGS, Form, Kind
 from wardopt.source import PathArgument
 from wardopt.spreadsheets import HEADER, QUIET, Book, new_book
+from wardopt.workbooks import MENU_SHEET
 
-_LISTS = "lists"
 _SPARE_ROWS = 200
 _SPARE_NAMES = 50
 _FIRST_ROW = 2
@@ -20,10 +20,10 @@ _FIRST_ROW = 2
 def write_form(path: PathArgument, form: Form, data: Mapping[str, Any]) -> None:
     with new_book(path) as book:
         sheets = {
-            name: book.workbook.add_worksheet(name) for name in (SETTINGS, *form.tabs, _LISTS)
+            name: book.workbook.add_worksheet(name) for name in (SETTINGS, *form.tabs, MENU_SHEET)
         }
-        sheets[_LISTS].hide()
-        menus = _Menus(book, sheets[_LISTS], form, data)
+        sheets[MENU_SHEET].hide()
+        menus = _Menus(book, sheets[MENU_SHEET], form, data)
         _settings(book, sheets[SETTINGS], form, data, menus)
         for name in form.tabs:
             _tab(book, sheets[name], form, name, data.get(form.tabs[name].key, []), menus)
@@ -67,7 +67,7 @@ class _Menus:
                     )
                     row += 1
             letter = xl_col_to_name(column)
-            self._ranges[choices] = f"={_LISTS}!${letter}$1:${letter}${row}"
+            self._ranges[choices] = f"={MENU_SHEET}!${letter}$1:${letter}${row}"
         return self._ranges[choices]
 
 

@@ -2,6 +2,7 @@
 
 import logging
 from datetime import timedelta
+from os import PathLike
 
 from wardopt.dates import readings
 from wardopt.errors import Faults, InputError
@@ -16,6 +17,8 @@ _log = logging.getLogger("wardopt")
 
 def with_history(instance: RosterInstance, path: PathArgument) -> RosterInstance:
     """For each nurse in the file, it replaces what history she had."""
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"history names a roster's file, not {path!r:.40}")
     history = _read(instance, Source.open(path))
     if (ward := instance._origin.ward) is not None:
         return ward.with_history(history).lower(instance)

@@ -1,5 +1,6 @@
 """Mends a published roster after new absences, with few changes."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -162,20 +163,27 @@ def _with_absences(instance: RosterInstance, away: Away) -> RosterInstance:
 
 def _forgiving(instance: RosterInstance, past: Roster, frozen: int, weight: int) -> Iterator[Rule]:
     """What has gone wrong on the frozen days must not leave the other days without a roster."""
-    for rule in instance.rules:
-        if not rule.hard or not frozen:
-            yield rule
-        elif isinstance(rule, Cell | Cover):
+    numbered = [
+        rule.model_copy(update={"name": str(position)})
+        for position, rule in enumerate(instance.rules)
+        if rule.hard and frozen and not isinstance(rule, Cell | Cover)
+    ]
+    excused: dict[int, set[str | int]] = defaultdict(set)
+    for miss in evaluate(instance.model_copy(update={"rules": numbered}), past).violations:
+        rule = instance.rules[int(miss.rule)]
+        first = min(getattr(rule, "days", None) or getattr(rule, "starts", None) or [0])
+        if int(miss.where.get("day", first)) < frozen:
+            excused[int(miss.rule)].add(miss.where["nurse"])
+    for position, rule in enumerate(instance.rules):
+        if rule.hard and frozen and isinstance(rule, Cell | Cover):
             days = range(instance.days) if rule.days is None else rule.days
             yield rule.replace(days=[day for day in days if day >= frozen])
-        else:
-            misses = evaluate(instance.model_copy(update={"rules": (rule,)}), past).violations
-            first = min(getattr(rule, "days", None) or getattr(rule, "starts", None) or [0])
-            excused = {m.where["nurse"] for m in misses if int(m.where.get("day", first)) < frozen}
+        elif position in excused:
             staff = instance.nurses if rule.nurses is None else rule.nurses
-            yield rule.replace(nurses=[n for n in staff if n not in excused]) if excused else rule
-            if excused:
-                yield rule.replace(nurses=[n for n in staff if n in excused], weight=weight)
+            yield rule.replace(nurses=[n for n in staff if n not in excused[position]])
+            yield rule.replace(nurses=[n for n in staff if n in excused[position]], weight=weight)
+        else:
+            yield rule
 
 
 def _holding(

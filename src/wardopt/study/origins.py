@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from wardopt.errors import InputError, unknown
-from wardopt.problem import Instance, problem_named
+from wardopt.problem import Instance, problem_named, problems
 from wardopt.reading import bundled, read
 from wardopt.study.schema import Definition, InstanceTable
 
@@ -82,6 +82,8 @@ def _origins(study: Definition, position: int, table: InstanceTable) -> Iterator
         if "case" in params:
             written = InstanceTable(path="", case=_texts(params.pop("case"))).case or []
         cases = [{"case": path} for text in written for path in files(study.folder, text)]
+        for key in params.keys() & {key for own in problems().values() for key in own.amendments}:
+            params[key] = files(study.folder, str(params[key]))[0]
         text = os.fspath(table.path)
         is_bundled = text in bundled() and not (study.folder / text).is_file()
         paths = [text] if is_bundled else files(study.folder, text)[:: table.every]

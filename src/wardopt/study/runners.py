@@ -74,7 +74,9 @@ class Runner:
                 return
             _runners.remove(self)
         with suppress(OSError):
-            if hasattr(os, "killpg"):
+            # Long after its end, its number may belong to a stranger.
+            is_ours = self._watched.is_running() or not psutil.pid_exists(self._process.pid)
+            if is_ours and hasattr(os, "killpg"):
                 os.killpg(self._process.pid, signal.SIGKILL)
         self._process.kill()
         self._process.wait()
