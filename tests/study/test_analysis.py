@@ -96,6 +96,16 @@ def test_seeds_are_averaged_first_and_gaps_go_to_the_best_bound(methods, tiny):
     ]
 
 
+def test_methods_are_ranked_only_on_the_scenarios_that_they_share():
+    keys = {"instances": ["icu-scenario-1"], "scenarios": {"integer": True}}
+    study = run(
+        methods=[{"method": "anneal", "iterations": 1}, "cpsat"], **keys
+    )  # cpsat needs whole patients
+    assert study.runs["method"].tolist() == ["anneal", "anneal", "cpsat"]
+    assert study.losses.values.tolist() == [pytest.approx(study.runs["loss"].tolist()[1:])]
+    assert study.runs["loss"][1] > study.runs["loss"][0]
+
+
 def test_one_false_proof_voids_all_of_a_methods_proofs(methods, tiny, cli):
     tiny.replace(name="indifferent", rules=tiny.rules[:2]).save("indifferent.json")
     Path("s.toml").write_text(

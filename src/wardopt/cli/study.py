@@ -100,7 +100,7 @@ def _show_plan(plan: "StudyPlan", scheduler: str | None) -> None:
 def _conclude(study: "Study", json: bool) -> None:
     from wardopt.cli import output
     from wardopt.report.cells import cells, telling
-    from wardopt.report.study_page import extent, published_table
+    from wardopt.report.study_page import extent, notes, published_table
     from wardopt.report.terminal import plain, table
     from wardopt.study import verdict
 
@@ -130,6 +130,7 @@ def _conclude(study: "Study", json: bool) -> None:
         lines += [plain(line, "bold red") for line in alarms]
         lines += [plain(line, "bold") for line in findings]
         title = plain(f"{study.name}: {extent(study)}", "bold")
+        title.append(plain("".join(f"\n{note}" for note in notes(study)), "not bold dim"))
         output.print_blocks(title, *tables, plain("\n").join(lines))
     if not study.contradictions.empty:
         raise typer.Exit(Exit.CONTRADICTION)

@@ -73,6 +73,8 @@ def _text(value: Any, column: str) -> str:
         if text in ("0%", "-0%") and value:
             return f"{value * 100:.1g}%"
         return "99.99%" if text == "100%" and value < 1 - 1e-12 else text
+    if column in ("p", "p_holm") and value < 1e-300:
+        return "<1e-300"
     if column in _ROUGH and abs(value) < 100:
         return f"{value:z.3g}"
     if abs(value) >= 1e5 or column in _ROUGH:

@@ -1,5 +1,6 @@
 """The report of a comparison on one instance."""
 
+import json
 import shlex
 from collections.abc import Iterator
 from pathlib import Path
@@ -73,10 +74,7 @@ def _repeating(comparison: Comparison, instance: Instance | None) -> Blocks:
     computed = {label: run for label, run in firsts.items() if run.method.backend != GIVEN}
     if computed and instance is not None:
         lines = "\n".join(_command(comparison.results[label]) for label in computed)
-        caption = (
-            "From this folder, with the options in the table below. A function of your own needs "
-            "its file in front, as FILE.py:NAME."
-        )
+        caption = "From this folder. A function of your own needs its file, as FILE.py:NAME."
         yield Listing(caption, lines)
     if computed:
         yield settings_table({label: run.to_dict() for label, run in computed.items()})
@@ -90,4 +88,10 @@ def _command(runs: tuple[Result, ...]) -> str:
     words += ["--seed", str(first.seed), "--seeds", str(len(runs))]
     for name, limit in first.limits:
         words += [f"--{name.replace('_', '-')}", f"{limit:.12g}"] if limit else []
+    for name, value in first.method.options.items():
+        words += (
+            []
+            if value is None
+            else ["--option", f"{name}={json.dumps(value, separators=(',', ':'))}"]
+        )
     return shlex.join(words)

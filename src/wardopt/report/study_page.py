@@ -21,6 +21,7 @@ Blocks = Iterator[Table | Picture | Listing | str]
 
 _MOST_ANSWERS = 3
 _MOST_DOTTED = 40
+_MOST_NOTES = 6
 
 
 def write_study_report(study: Study) -> Path:
@@ -35,7 +36,7 @@ def write_study_report(study: Study) -> Path:
             Section("Published against ours", _published(study)),
         ]
     sections.append(Section("How to repeat it", _repeating(study)))
-    subtitle = f"{extent(study)}\n{study._about['note']}".strip()
+    subtitle = "\n".join([extent(study), *notes(study)])
     alarms, findings = list(verdict.alarms(study)), list(verdict.findings(study))
     return write_page(study.folder, Page(study.name, subtitle, alarms, findings, sections))
 
@@ -45,6 +46,12 @@ def extent(study: Study) -> str:
     parts = [counted(instances, "instance")]
     parts += [f"{counted(scenarios - 1, 'scenario')} and the base"] * (scenarios > 1)
     return ", ".join([*parts, counted(len(study.methods), "method"), counted(study.planned, "run")])
+
+
+def notes(study: Study) -> list[str]:
+    """The study's own, and its instances', which may say that data are fitted or synthetic."""
+    found = [study._about["note"], *(entry.note for entry in study._scores.entries)]
+    return [*dict.fromkeys(filter(None, found))][:_MOST_NOTES]
 
 
 def published_table(study: Study) -> Table:

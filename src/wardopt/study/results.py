@@ -113,8 +113,12 @@ class Study:
     def losses(self) -> pd.DataFrame:
         """What the tests compare: a row an instance, a column a method."""
         by_entry = self._runs.groupby([*_PLACE, "method"], sort=False)["loss"].mean()
-        means = by_entry.groupby(["instance", "method"], sort=False).mean().round(12)
-        table = means.unstack("method").reindex(self._runs["instance"].unique())
+        # Methods meet only in the scenarios that all of an instance's methods have run.
+        present = by_entry.groupby(_PLACE, sort=False).transform("size")
+        entrants = by_entry.reset_index().groupby("instance")["method"].transform("nunique")
+        shared = by_entry[present.to_numpy() == entrants.to_numpy()]
+        means = shared.groupby(["instance", "method"], sort=False).mean().round(12)
+        table: pd.DataFrame = means.unstack("method").reindex(self._runs["instance"].unique())
         return table[[method for method in self.methods if method in table.columns]]
 
     @cached_property
