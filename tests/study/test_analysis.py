@@ -97,11 +97,10 @@ def test_seeds_are_averaged_first_and_gaps_go_to_the_best_bound(methods, tiny):
 
 
 def test_methods_are_ranked_only_on_the_scenarios_that_they_share():
+    mondays = {"short": [7] + [0] * 6, "long": [5] + [0] * 6}
     keys = {"instances": ["icu-scenario-1"], "scenarios": {"integer": True}}
-    study = run(
-        methods=[{"method": "anneal", "iterations": 1}, "cpsat"], **keys
-    )  # cpsat needs whole patients
-    assert study.runs["method"].tolist() == ["anneal", "anneal", "cpsat"]
+    study = run(methods=[lambda unit: mondays, "cpsat"], **keys)  # cpsat needs whole patients
+    assert study.runs["method"].tolist() == ["lambda", "lambda", "cpsat"]
     assert study.losses.values.tolist() == [pytest.approx(study.runs["loss"].tolist()[1:])]
     assert study.runs["loss"][1] > study.runs["loss"][0]
 

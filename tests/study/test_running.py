@@ -13,7 +13,11 @@ import wardopt
 from tests.conftest import BEST, SAMPLES
 from tests.study.conftest import logged
 from wardopt import InputError, Study, plan_study
+from wardopt.result import Limits
 from wardopt.study import machine
+from wardopt.study.design import Run
+from wardopt.study.entries import Setup
+from wardopt.study.pace import Pace
 
 LOGGED = {"method": "mine.py:logged", "options": {"log": "log"}, "name": "logged"}
 
@@ -101,6 +105,19 @@ def test_runs_never_outnumber_the_cores_and_stay_on_their_own(methods, caplog):
         assert {pinned for *_, pinned in spans} == {1, cores}
         busy = [sum(n for _, a, b, n in spans if a <= began < b) for _, began, _, _ in spans]
         assert max(busy) == cores
+
+
+def test_the_time_left_counts_threads_and_learns_from_the_runs():
+    def runs(method, count, **limits):
+        return [Run(0, method, 0, "", Setup(None, Limits(**limits), True, ""))] * count
+
+    pace = Pace(
+        runs("wide", 3, time_limit=60, threads=2) + runs("slim", 4, time_limit=10, threads=1)
+    )
+    assert pace.seconds_left(cores=2) == 3 * 60 + 4 * 10 / 2
+    pace.note("wide", 5)
+    assert pace.seconds_left(cores=2) == 2 * 5 + 4 * 10 / 2
+    assert Pace(runs("counting", 1, iterations=9)).seconds_left(cores=2) is None
 
 
 def test_the_local_cluster_listens_on_loopback_only(methods):

@@ -101,7 +101,7 @@ def _conclude(study: "Study", json: bool) -> None:
     from wardopt.cli import output
     from wardopt.report.cells import cells, telling
     from wardopt.report.study_page import extent, notes, published_table
-    from wardopt.report.terminal import plain, table
+    from wardopt.report.terminal import cells_table, plain
     from wardopt.study import verdict
 
     alarms, findings = list(verdict.alarms(study)), list(verdict.findings(study))
@@ -119,11 +119,7 @@ def _conclude(study: "Study", json: bool) -> None:
             views.append(cells(telling(study.scenarios.drop(columns="bound"))))
         if len(published.shown) <= _MOST_ROWS:
             views.append(cells(published.shown, published.named_by_users))
-        tables = [
-            table(v.headers, v.rows, [h for h, n in zip(v.headers, v.is_number, strict=True) if n])
-            for v in views
-            if v.rows and v.headers
-        ]
+        tables = [cells_table(view) for view in views if view.rows and view.headers]
         failures = study.runs[study.runs["status"] == "error"].drop_duplicates("method")
         lines = [plain(f"{run.method}: {run.message}", "yellow") for run in failures.itertuples()]
         lines += [plain(f"Contradiction: {m}", "red") for m in study.contradictions["message"][:5]]

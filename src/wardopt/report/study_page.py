@@ -101,7 +101,8 @@ def _methods(study: Study) -> Blocks:
         "Means over the instances, with the seeds averaged first. The shares are of runs that have "
         "an answer, that prove it, and that reach the best known. The loss is the distance from "
         "the best known as a share of the larger value, and 100% without an answer. The gaps cover "
-        "only runs with an answer. The primal integral is the loss summed over the seconds."
+        "only runs with an answer, on instances with a bound or a best known. The primal integral "
+        "is the loss summed over the seconds."
     )
     yield _table("summary", caption, study.summary, *["rank"] * (len(study.methods) < 2), failed=0)
     for reason, count in study._left_out:

@@ -21,6 +21,8 @@ from wardopt.summary import Summary, percent
 if TYPE_CHECKING:
     import pandas as pd
 
+    from wardopt.report.cells import Cells
+
 _MOST_VIOLATIONS = 15
 
 
@@ -57,6 +59,14 @@ def frame_table(frame: "pd.DataFrame", decimals: int = 2) -> Table:
         if not any(letter.isalpha() for row in rows for letter in row[at])
     ]
     return table([str(frame.index.name or ""), *headers], rows, numbers)
+
+
+def cells_table(cells: "Cells") -> Table:
+    """A number's header takes two lines, so that the names fit a narrow terminal."""
+    pairs = list(zip(cells.headers, cells.is_number, strict=True))
+    headers = ["\n".join(text.rsplit(" ", 1)) if is_number else text for text, is_number in pairs]
+    numbers = [text for text, is_number in zip(headers, cells.is_number, strict=True) if is_number]
+    return table(headers, cells.rows, numbers)
 
 
 def as_plain_text(content: RenderableType) -> str:

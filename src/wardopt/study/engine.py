@@ -49,6 +49,8 @@ class Engine:
     def run(self, client: Client, callback: Callable[[StudyProgress], object]) -> None:
         token, total = self._design.token, len({run.key for run in self._design.runs})
         client.subscribe_topic(token, lambda event: self._inbox.put(event[1]))
+        # A thread of our own cluster stands for a run, and one of another cluster for a core.
+        width = self._pace.fewest_threads if self._is_local else 1
         workers, counted = 0, -_SECONDS_BETWEEN_HEADCOUNTS
         try:
             while self._open:
@@ -62,7 +64,7 @@ class Engine:
                     StudyProgress(
                         "running" if workers else "waiting",
                         *(total - len(self._open), total, self._failed),
-                        self._pace.seconds_left(workers) if workers else None,
+                        self._pace.seconds_left(workers * width) if workers else None,
                     )
                 )
         except KeyboardInterrupt:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+from wardopt.result import Limits
 from wardopt.study.design import Run
 
 
@@ -24,10 +25,10 @@ class StudyProgress:
 class Pace:
     def __init__(self, runs: Iterable[Run]) -> None:
         self._left: Counter[str] = Counter()
-        self._limits: dict[str, float | None] = {}
+        self._limits: dict[str, Limits] = {}
         for run in runs:
             self._left[run.method] += 1
-            self._limits[run.method] = run.setup.limits.time_limit
+            self._limits[run.method] = run.setup.limits
         self._ended: Counter[str] = Counter()
         self._spent = dict.fromkeys(self._left, 0.0)
         self._recent: dict[str, float] = {}
@@ -42,12 +43,19 @@ class Pace:
         """Of the next run. Neighbouring instances tend to be alike, so the latest count most."""
         return self._recent.get(method)
 
-    def seconds_left(self, workers: int) -> float | None:
+    @property
+    def fewest_threads(self) -> int:
+        return min((limits.threads or 1 for limits in self._limits.values()), default=1)
+
+    def seconds_left(self, cores: int) -> float | None:
         """A method that has not ended a run yet is taken to need its whole time limit."""
-        total = 0.0
+        work = longest = 0.0
         for method, count in (+self._left).items():
-            ended = self._ended[method]
-            if (each := self._spent[method] / ended if ended else self._limits[method]) is None:
+            ended, limits = self._ended[method], self._limits[method]
+            if (each := self._spent[method] / ended if ended else limits.time_limit) is None:
                 return None
-            total += count * each
-        return total / max(1, min(workers, self._left.total()))
+            work, longest = (
+                work + count * each * min(limits.threads or 1, cores),
+                max(longest, each),
+            )
+        return max(work / cores, longest)
