@@ -68,12 +68,19 @@ def test_an_edited_roster_goes_back_into_check_and_initial(cli):
     [
         "Ward 3\nprinted,yesterday\n\nName,1,2,3,Total\nAna,,D,,1\nBo,D,,,1\nTotal,1,1,0,2\n",
         ";;;;\n;;Mo;Tu;We\n;nurse;30/12/2026;31/12/2026;01/01/2027\n;Ana;;D;\n;Bo;D;;\n",
+        "Name,Mo,Di,Mi,Summe\nAna,,D,,1\nBo,D,,,1\n",
         "Ward 3\nNurse,Date,Shift\nAna,31 Dec 2026,D\nBo,2026-12-30,D\nTotal,,2\n",
     ],
 )
 def test_titles_totals_and_dates_round_a_roster(tiny, text):
     Path("r.csv").write_text(text)
     assert wardopt.read_solution(tiny.replace(start="2026-12-30"), "r.csv") == BEST
+
+
+@pytest.mark.parametrize("header", ["day 1,day 2,day 3,day 4", "ma,di,wo,do"])
+def test_a_roster_that_is_too_long_is_not_cut_short(tiny, header):
+    Path("r.csv").write_text(f"nurse,{header}\nAna,,D,,D\nBo,D,,,\n")
+    assert "'Ana' has 4 days, not 3" in faults(wardopt.read_solution, tiny, "r.csv")[0]
 
 
 def test_a_roster_for_other_dates_is_refused(tiny):

@@ -50,6 +50,13 @@ def quick_then_slow(instance, seed):
     return BEST
 
 
+def ends_its_worker(instance, seed):
+    if seed == 1:
+        os.kill(os.getppid(), 9)
+        time.sleep(600)
+    return BEST
+
+
 def boastful(instance):
     return Answer(WORSE, optimal=True)
 

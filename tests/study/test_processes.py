@@ -78,19 +78,39 @@ def test_a_coordinator_that_is_ended_loses_and_doubles_nothing(methods, start, c
     assert before.items() <= stored().items()
 
 
+@pytest.fixture
+def cluster(start, tmp_path):
+    """Starts a scheduler. Gives its address, and a function that starts a worker."""
+
+    def begin(**variables):
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            port = probe.getsockname()[1]
+        address, away = f"tcp://127.0.0.1:{port}", tmp_path / "away"
+        away.mkdir()
+        local = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
+        start(
+            f"distributed.cli.dask_scheduler {local} --port {port}",
+            cwd=away,
+            env=os.environ | variables,
+        )
+
+        def answers():
+            with socket.socket() as client:
+                return client.connect_ex(("127.0.0.1", port)) == 0
+
+        wait_until(answers)
+        line = f"distributed.cli.dask_worker {address} {local} --no-nanny --nthreads"
+        return address, lambda threads: start(f"{line} {threads}", cwd=away)
+
+    return begin
+
+
 def test_a_cluster_of_separate_processes_with_no_shared_files_survives_a_killed_worker(
-    methods, start, tmp_path
+    methods, cluster, tmp_path
 ):
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    address, away = f"tcp://127.0.0.1:{port}", tmp_path / "away"
-    away.mkdir()
-    local = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
-    start(f"distributed.cli.dask_scheduler {local} --port {port}", cwd=away)
+    address, start_worker = cluster()
     cores = len(machine.core_numbers())
-    # Each worker takes the whole machine for its own.
-    line = f"distributed.cli.dask_worker {address} {local} --no-nanny --nthreads {cores}"
     workers, killed = [], []
     Path("helper.py").write_text("")
     Path("mine.py").write_text(Path("mine.py").read_text() + "\nimport helper")
@@ -99,7 +119,8 @@ def test_a_cluster_of_separate_processes_with_no_shared_files_survives_a_killed_
         if progress.stage == "waiting" and not workers:
             for name in ("tiny.json", "mine.py", "helper.py"):
                 Path(name).unlink()
-            workers.extend(start(line, cwd=away) for _ in range(2))
+            # Each takes the whole machine for its own.
+            workers.extend(start_worker(cores) for _ in range(2))
         ended = {seed for seed, *_ in logged()}
         running = [run for run in logged(word="began") if run[0] not in ended]
         if progress.done >= 3 and running and not killed:
@@ -107,11 +128,6 @@ def test_a_cluster_of_separate_processes_with_no_shared_files_survives_a_killed_
             assert int(running[-1][2]) in [worker.pid for worker in workers]
             os.kill(int(running[-1][2]), signal.SIGKILL)
 
-    def answers():
-        with socket.socket() as client:
-            return client.connect_ex(("127.0.0.1", port)) == 0
-
-    wait_until(answers)
     method = {"method": "mine.py:logged", "options": {"log": str(tmp_path / "log"), "seconds": 0.5}}
     seeds = 6 * cores
     study = wardopt.run_study(
@@ -123,6 +139,21 @@ def test_a_cluster_of_separate_processes_with_no_shared_files_survives_a_killed_
     wait_until(lambda: is_gone(killed[0]))
     spans = logged()
     assert max(sum(a <= began < b for _, a, b, _ in spans) for _, began, _, _ in spans) <= cores
+
+
+def test_a_run_that_keeps_losing_its_worker_is_the_only_error(methods, cluster):
+    address, start_worker = cluster(DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES="0")
+    workers = [start_worker(1)]
+
+    def replace_the_dead(progress):
+        if workers[-1].poll() is not None:
+            workers.append(start_worker(1))
+
+    keys = {"instances": "tiny.json", "methods": "mine.py:ends_its_worker", "seeds": 4}
+    study = wardopt.run_study(
+        out="out", scheduler=address, callback=replace_the_dead, report=False, **keys
+    )
+    assert study.runs["message"].tolist() == ["", "its worker died", "", ""]
 
 
 def test_a_scheduler_that_does_not_answer_is_named(methods, monkeypatch):

@@ -54,7 +54,7 @@ def find_grid(instance: RosterInstance, source: Source, days: int | None) -> Gri
     above = [row for row in table[:first] if sum(map(bool, row.cells[1:])) >= min(days or 2, 2)]
     header = max(reversed(above), key=lambda row: _rank(row.cells[1]), default=None)
     labels = header.cells[1:] if header else []
-    width = next((at for at, cell in enumerate(labels) if not _rank(cell)), len(labels)) or days
+    width = _width(labels, days)
     has_totals = width is not None and any(labels[width : width + 1])
     rows: dict[str, Row] = {}
     repeats = []
@@ -68,7 +68,10 @@ def find_grid(instance: RosterInstance, source: Source, days: int | None) -> Gri
             repeats.append(source.error(row.line, f"nurse {name!r} appears twice"))
         # Spreadsheets may save empty columns to the right of a table.
         end = width if has_totals else days or width
-        is_spare = has_totals or not any(cells[end:] if end else ())
+        beyond = cells[end:] if end else []
+        is_spare = not any(
+            spellings.get(c) and not c.isdecimal() if has_totals else c for c in beyond
+        )
         rows.setdefault(name, Row(row.line, cells[:end] if is_spare else cells))
     return Grid(header and Row(header.line, labels[:width]), rows, repeats)
 
@@ -83,11 +86,24 @@ def dates_of(labels: Sequence[str]) -> set[date]:
     }
 
 
+def _width(labels: Sequence[str], days: int | None) -> int | None:
+    """How many of a header's labels are days. Those in another language rank 0, like any word."""
+    known = next((at for at, label in enumerate(labels) if not _rank(label)), len(labels))
+    if days is not None or (known and _rank(labels[0]) > 1):
+        return max(known, days or 0)
+    ends = (at for at, label in enumerate(labels) if label.casefold() in ("", *TOTALS))
+    return next(ends, len(labels)) or None
+
+
 def _rank(label: str) -> int:
     """How well a cell names a day: a date best, and 0 if not at all."""
     if readings(label):
         return 3
-    return 2 if label.isdecimal() else int(_WEEKDAY.fullmatch(label) is not None)
+    return (
+        2
+        if any(letter.isdecimal() for letter in label)
+        else int(_WEEKDAY.fullmatch(label) is not None)
+    )
 
 
 def _is_a_nurse(row: Row, nurses: Collection[str], spellings: Mapping[str, str | None]) -> bool:
@@ -136,12 +152,9 @@ def _read_list(instance: RosterInstance, source: Source, rows: list[Row]) -> Ros
     roster: Roster = {nurse: [None] * instance.days for nurse in instance.nurses}
     nurses, spellings = forms(instance.nurses), spellings_of(instance)
     seen: dict[tuple[str, int], int] = {}
-    if rows and not any(name in nurses for name in rows[-1].cells[:1]):
-        rows = (
-            rows[:-1]
-            if any(cell.casefold().rstrip(":") in TOTALS for cell in rows[-1].cells)
-            else rows
-        )
+    last = rows[-1].cells if rows else []
+    if any(cell.casefold().rstrip(":") in TOTALS for cell in last) and last[0] not in nurses:
+        rows = rows[:-1]
     with Faults() as faults:
         for row in rows:
             with faults.caught(), source.at(row.line):

@@ -16,6 +16,8 @@ from typing import IO, Any
 
 IDLE_SECONDS = 120
 """A worker may outlive its study, and would keep this process and its memory for ever."""
+_LONGEST_WAIT = 1e8
+"""Seconds that the system's timer can hold."""
 
 
 def _serve() -> None:
@@ -32,10 +34,12 @@ def _serve() -> None:
         channel.write(json.dumps(message) + "\n")
         channel.flush()
 
-    def starting() -> None:
+    def starting(patience: float | None) -> None:
         # The supervisor ends a run that hangs. This is for when the supervisor is gone too.
-        if job["patience"]:
-            faulthandler.dump_traceback_later(job["patience"] + 60, exit=True, file=nothing)
+        if patience:
+            faulthandler.dump_traceback_later(
+                min(patience + 60, _LONGEST_WAIT), exit=True, file=nothing
+            )
         send({"started": True})
 
     from wardopt.study.jobs import Bench

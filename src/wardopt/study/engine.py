@@ -78,10 +78,13 @@ class Engine:
         seconds = 0.0
         while self._waiting and len(batch) < _LARGEST_BATCH:
             run = self._waiting[0]
-            expected = None if run.key in self._suspect else self._pace.expected(run.method)
+            is_suspect = run.key in self._suspect
+            if is_suspect and any(own[0].key in self._suspect for own in self._flying.values()):
+                break  # side by side, the guilty one would take an innocent one along again
+            expected = None if is_suspect else self._pace.expected(run.method)
             seconds += _BATCH_SECONDS * 2 if expected is None else expected
             is_full = seconds > _BATCH_SECONDS or len(batch) > len(self._waiting)  # to end evenly
-            if batch and (is_full or run.setup.limits != batch[0].setup.limits):
+            if batch and (is_full or run.setup.limits.threads != batch[0].setup.limits.threads):
                 break
             self._waiting.popleft()
             batch += [run] * (run.key in self._open)
@@ -90,13 +93,15 @@ class Engine:
     def _submit(self, client: Client, batch: list[Run]) -> None:
         design, limits = self._design, batch[0].setup.limits
         keys, entries = design.study.keys, [design.entries[run.entry] for run in batch]
-        grace = keys.grace or _GRACE_SECONDS + _GRACE_SHARE * (limits.time_limit or 0)
+
+        def patience(limit: float | None) -> float | None:
+            return limit and limit + (keys.grace or _GRACE_SECONDS + _GRACE_SHARE * limit)
+
         job = {
             "study": design.token,
             "code": own_code(),
             "path": list(map(str, sys.path)) * self._is_local,
             "threads": limits.threads,
-            "patience": limits.time_limit and limits.time_limit + grace,
             "memory_limit": keys.memory_limit,
             "contenders": [dict(design.contenders[label]) for label in {r.method for r in batch}],
             "instances": {
@@ -105,6 +110,7 @@ class Engine:
             },
             "runs": [
                 {"key": run.key, "method": run.method, "seed": run.seed, "digest": entry.digest}
+                | {"patience": patience(run.setup.limits.time_limit)}
                 for run, entry in zip(batch, entries, strict=True)
             ],
         }

@@ -17,6 +17,8 @@ from wardopt.study.origins import Origin
 from wardopt.study.packing import Outcome, pack_instance, unpack_instance
 
 Message = dict[str, Any]
+Starting = Callable[[float | None], None]
+"""Called when a run's clock starts, after loading and compiling, with the seconds it may take."""
 
 _LONGEST_BATCH = 1.5
 """Seconds. What has not begun by then goes back, since another worker may be idle."""
@@ -59,8 +61,7 @@ class Bench:
                 yield {"error": f"{about}{error}", "place": place}
                 return
 
-    def run(self, job: Message, starting: Callable[[], None]) -> Iterator[Message]:
-        """`starting` is called when a run's clock starts, after loading and compiling."""
+    def run(self, job: Message, starting: Starting) -> Iterator[Message]:
         contenders = {fields["label"]: Contender(**fields) for fields in job["contenders"]}
         began = time.perf_counter()
         for run in job["runs"]:
@@ -79,7 +80,7 @@ class Bench:
                 yield {"key": run["key"], "outcome": Outcome.of(result), "cost": cost}
 
     def _solve(
-        self, contender: Contender, run: Message, contents: Message, starting: Callable[[], None]
+        self, contender: Contender, run: Message, contents: Message, starting: Starting
     ) -> Result:
         digest, calls = run["digest"], [starting]
         if self._latest is None or self._latest[0] != digest:
@@ -92,7 +93,7 @@ class Bench:
             self._plans[identity],
             run["seed"],
             None,
-            lambda _: calls and calls.pop()(),
+            lambda _: calls and calls.pop()(run["patience"]),
             digest,
         )
         return result.replace(status="error") if result.interrupted else result

@@ -1,6 +1,7 @@
 """The task that a dask worker runs: hand a batch to a runner, and watch its time and memory."""
 
 import json
+import math
 import socket
 import time
 from collections.abc import Callable
@@ -83,8 +84,8 @@ def _watch(
             cause = f"its process died: {message['died']}"
         elif peak > most:
             cause = f"it was ended for using over {most / _GIGABYTE:.3g} GB of memory"
-        elif is_running and job["patience"] and seconds > job["patience"]:
-            cause = f"it hung past its time limit, and was ended after {job['patience']:g} s"
+        elif is_running and seconds > (patience := job["runs"][len(ended)]["patience"] or math.inf):
+            cause = f"it hung past its time limit, and was ended after {patience:g} s"
         elif not is_running and seconds > _LONGEST_LOADING:
             cause = f"it was still loading after {_LONGEST_LOADING:g} s"
         else:
