@@ -32,6 +32,7 @@ def connected(scheduler: Any, workers: int) -> Iterator[Client]:
         yield scheduler
         return
     with ExitStack() as stack:
+        stack.enter_context(_hushed())
         if scheduler is None:
             stack.enter_context(dask.config.set(_LOCAL))
             scheduler = stack.enter_context(_local_cluster(workers))
@@ -44,6 +45,21 @@ def connected(scheduler: Any, workers: int) -> Iterator[Client]:
         finally:
             with suppress(OSError):
                 client.close()
+
+
+@contextmanager
+def _hushed() -> Iterator[None]:
+    """dask logs tracebacks for a lost connection or a second Ctrl-C. We report those ourselves."""
+    families = ("distributed", "tornado", "asyncio")
+    names = [name for name in logging.root.manager.loggerDict if name.startswith(families)]
+    levels = {logger: logger.level for logger in map(logging.getLogger, names)}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 def _local_cluster(workers: int) -> LocalCluster:
@@ -59,5 +75,5 @@ def _local_cluster(workers: int) -> LocalCluster:
         dashboard_address="127.0.0.1:0",
         scheduler_kwargs={"dashboard": False},
         memory_limit=0,
-        silence_logs=logging.ERROR,
+        silence_logs=logging.CRITICAL,
     )

@@ -207,7 +207,8 @@ def _headcount(client: Client) -> int:
 
 
 def _lost(error: Any) -> InputError:
+    cause = " ".join(f"{type(error).__name__}: {error}".split())
     return InputError(
-        f"the cluster failed ({type(error).__name__}: {error}). Do its scheduler and workers run, "
+        f"the cluster failed ({cause}). Do its scheduler and workers run, "
         "with this wardopt installed? What has ended is kept; run the study again to go on"
     )
