@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from wardopt.errors import InputError, unknown
 from wardopt.problem import Instance, problem_of
-from wardopt.validation import validated
+from wardopt.validation import revised
 
 
 class Amount(NamedTuple):
@@ -93,4 +93,4 @@ def _with_parameter(instance: Instance, change: Change) -> Instance:
         if type(old) not in (int, float):
             raise InputError("the instance has no single number here to add to; set a value")
         value = change.whole(old) if type(old) is int and old else change.applied(old)
-    return validated(type(instance), dict(instance) | {change.key: value})
+    return revised(instance, **{change.key: value})

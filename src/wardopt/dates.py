@@ -15,7 +15,7 @@ _MONTHS = (
     *("January", "February", "March", "April", "May", "June", "July", "August"),
     *("September", "October", "November", "December"),
 )
-_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _TIME = re.compile(
     r"[\sT,]{1,9}(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)?\s*([ap]m)?\s*(?:Z|[+-]\d\d:?\d\d)?$", re.I
 )
@@ -49,7 +49,12 @@ def readings(text: str) -> dict[Order, date]:
 
 
 def one_date(text: str) -> date:
-    return _only(text, sorted(set(readings(text).values())))
+    dates = sorted(set(readings(text).values()))
+    if not dates:
+        raise LocatedError(f"{text!r} is not a date such as 2026-03-14")
+    if len(dates) > 1:
+        raise LocatedError(f"{text!r} could be {dates[0]} or {dates[1]}; write it in that form")
+    return dates[0]
 
 
 def days_between(text: str, start: date, days: int) -> range:
@@ -74,15 +79,7 @@ def days_between(text: str, start: date, days: int) -> range:
 
 def spoken(day: date) -> str:
     """Such as "Sat 14 March", in English whatever the locale."""
-    return f"{_DAYS[day.weekday()]} {day.day} {_MONTHS[day.month - 1]}"
-
-
-def _only(text: str, dates: Sequence[date]) -> date:
-    if not dates:
-        raise LocatedError(f"{text!r} is not a date such as 2026-03-14")
-    if len(dates) > 1:
-        raise LocatedError(f"{text!r} could be {dates[0]} or {dates[1]}; write it in that form")
-    return dates[0]
+    return f"{WEEKDAYS[day.weekday()]} {day.day} {_MONTHS[day.month - 1]}"
 
 
 class DateReader:

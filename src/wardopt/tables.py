@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import chain, repeat
 
 from wardopt.errors import Faults, LocatedError, unknown
-from wardopt.source import Exact, PathArgument, Row, Source
+from wardopt.source import Exact, Row, Source
 
 TOTALS = ("total", "totals", "sum", "grand total", "totaal", "toplam")
 FREE_TEXT = ("note", "notes", "remark", "remarks", "comment", "comments")
@@ -23,12 +23,6 @@ class Record:
     line: int
     cells: dict[str, str]
     """By column. Empty cells are left out."""
-
-
-def open_table(path: PathArgument) -> tuple[Source, list[Row]]:
-    """The rows of a CSV file, or of a workbook's first sheet with its dates in ISO form."""
-    source = Source.open(path)
-    return source, source.rows()
 
 
 def column_name(cell: str) -> str:

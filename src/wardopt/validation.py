@@ -1,6 +1,6 @@
 """The base of all validated data, and pydantic's findings in plain words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from types import GenericAlias
 from typing import Annotated, Any, NoReturn, Self, TypeVar, get_args
 
@@ -19,8 +19,15 @@ def _not_a_bool(value: Any) -> Any:
     return value
 
 
+def as_list(value: Any) -> list[Any]:
+    """Let a lone value stand for a list of one."""
+    is_lone = not isinstance(value, Iterable) or isinstance(value, str | Mapping | BaseModel)
+    return [value] if is_lone else list(value)
+
+
 NotBool = BeforeValidator(_not_a_bool)
 """pydantic would take true for 1."""
+OneOrMore = BeforeValidator(as_list)
 # pydantic checks and writes a tuple natively, but a Sequence in Python, several times slower.
 Frozenlist = Annotated[
     Sequence[Value],
@@ -72,6 +79,11 @@ def validated(model: type[Model], values: Mapping[str, Any], kind: str = "key") 
             if not (at[:-1] in misspelt if one["type"] == "missing" else at in outer):
                 faults.add(_fault(model, kind, at, one))
     raise LocatedError("")
+
+
+def revised(data: Model, **changes: Any) -> Model:
+    """As `replace`, for changes that come from a user and so need a `LocatedError`."""
+    return validated(type(data), dict(data) | changes)
 
 
 def _in_the_data(data: Any, steps: Location, is_missing: bool) -> Location:

@@ -8,13 +8,9 @@ from typing import Any
 from wardopt.admissions.instance import BEDS, AdmissionInstance, Category
 from wardopt.changes import Change
 from wardopt.errors import InputError
-from wardopt.validation import validated
+from wardopt.validation import revised
 
 Apply = Callable[[AdmissionInstance, Change], AdmissionInstance]
-
-
-def _with(instance: AdmissionInstance, **fields: Any) -> AdmissionInstance:
-    return validated(AdmissionInstance, dict(instance) | fields)
 
 
 def _arrivals(instance: AdmissionInstance, category: Category, change: Change) -> dict[str, Any]:
@@ -46,7 +42,7 @@ def _by_category(fields: Callable[[AdmissionInstance, Category, Change], dict[st
             dict(own) | fields(instance, own, change) if own.name in names else own
             for own in instance.categories
         ]
-        return _with(instance, categories=categories)
+        return revised(instance, categories=categories)
 
     return apply
 
@@ -60,9 +56,9 @@ def _of_a_resource(instance: AdmissionInstance, change: Change) -> AdmissionInst
         raise InputError(f"the instance has no {change.key} for {resource.name} to add to")
     fields = {change.key: [change.applied(level) for level in old or [0]]}
     if resource.name == BEDS:
-        return _with(instance, **fields)
+        return revised(instance, **fields)
     resources = [dict(own) | fields if own is resource else own for own in instance.resources]
-    return _with(instance, resources=resources)
+    return revised(instance, resources=resources)
 
 
 def _beds(instance: AdmissionInstance, change: Change) -> AdmissionInstance:

@@ -2,17 +2,17 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, AliasChoices, BeforeValidator, Field, model_validator
 
+from wardopt.dates import WEEKDAYS
 from wardopt.errors import LocatedError, Location, unknown
 from wardopt.names import Name
 from wardopt.problem import Instance
-from wardopt.validation import Frozen, FrozenDict, Frozenlist, NotBool
+from wardopt.validation import Frozen, FrozenDict, Frozenlist, NotBool, OneOrMore
 
-WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 BEDS = "beds"
 
 MOST_DAYS = 1000
@@ -33,22 +33,12 @@ def _from_fraction(value: Any) -> Any:
     return value
 
 
-def _as_list(value: Any) -> Any:
-    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-
-
 def _as_distribution(value: Any) -> Any:
     if isinstance(value, float) and not value.is_integer():
         whole, part = math.floor(value), round(value % 1, 9)
         mix = f"{{ {whole} = {round(1 - part, 9)}, {whole + 1} = {part} }}"
         raise ValueError(f"a stay is a whole number of days, or a distribution such as {mix}")
-    return (
-        value
-        if isinstance(value, Mapping)
-        else {value: 1}
-        if type(value) in (int, float)
-        else value
-    )
+    return {value: 1} if type(value) in (int, float) else value
 
 
 def _sums_to_one(chances: Mapping[int, float]) -> FrozenDict[int, float]:
@@ -58,9 +48,9 @@ def _sums_to_one(chances: Mapping[int, float]) -> FrozenDict[int, float]:
 
 
 Amount = Annotated[float, BeforeValidator(_from_fraction), NotBool, Field(ge=0, le=1e6)]
-ByDay = Annotated[Frozenlist[Amount], BeforeValidator(_as_list)]
+ByDay = Annotated[Frozenlist[Amount], OneOrMore]
 """A number for each day of the cycle, or one for all."""
-Days = Annotated[Frozenlist[int | str], BeforeValidator(_as_list)]
+Days = Annotated[Frozenlist[int | str], OneOrMore]
 """Positions in the cycle, from 0, or weekdays' names. Day 0 is a Monday."""
 Stay = Annotated[
     Mapping[Annotated[int, Field(ge=0, le=LONGEST_STAY)], Amount],
@@ -226,13 +216,9 @@ class AdmissionInstance(Instance):
     def _check_days(self, part: Frozen, place: Location) -> None:
         lists = ("target", "capacity", "over_weight", "under_weight", "arrivals", "current")
         for key in (*lists, "min_admissions", "max_admissions"):
-            if (values := getattr(part, key, None)) is not None and len(values) not in (
-                1,
-                self.days,
-            ):
-                cause = (
-                    f"{key} has {len(values)} numbers; give one, or {self.days}, one for each day"
-                )
+            values = getattr(part, key, None)
+            if values is not None and (count := len(values)) not in (1, self.days):
+                cause = f"{key} has {count} numbers; give one, or {self.days}, one for each day"
                 raise LocatedError(cause, (*place, key))
         for day in getattr(part, "closed", ()):
             position = _weekday(day) if isinstance(day, str) else day

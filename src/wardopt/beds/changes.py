@@ -6,14 +6,14 @@ from typing import Any
 from wardopt.beds.instance import BedInstance, Department
 from wardopt.changes import Change
 from wardopt.errors import InputError
-from wardopt.validation import validated
+from wardopt.validation import revised
 
 _NEEDS_A_PERCENTAGE = 'has only an offered load, so give a percentage, such as "+10%"'
 
 
 def _beds(instance: BedInstance, change: Change) -> BedInstance:
     change.check_has_no_target()
-    return validated(BedInstance, dict(instance) | {"beds": change.whole(instance.total_beds)})
+    return revised(instance, beds=change.whole(instance.total_beds))
 
 
 def _arrivals(department: Department, change: Change) -> dict[str, Any]:
@@ -58,7 +58,7 @@ def _by_department(
             dict(own) | fields(own, change) if own.name in names else own
             for own in instance.departments
         ]
-        return validated(BedInstance, dict(instance) | {"departments": departments})
+        return revised(instance, departments=departments)
 
     return apply
 

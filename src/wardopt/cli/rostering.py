@@ -79,7 +79,7 @@ def reroster(
         result = explained(done.instance, done.result)
     if result.interrupted and result.solutions and not targets:
         targets.append(output.rescue_path(done.instance, ".json"))
-    table = [rerostering.CHANGE_COLUMNS, *done._rows]
+    table = [rerostering.Difference._fields, *done._differences]
     try:
         save(done.instance, result, targets * result.feasible, "summary", {"changes": table})
         if changes and result.feasible:
@@ -87,8 +87,7 @@ def reroster(
             output.notice(f"Saved {changes}")
     finally:
         if json:
-            rows = ([*row[:2], row[2] and str(row[2]), *row[3:]] for row in done._rows)
-            listed = [dict(zip(table[0], row, strict=True)) for row in rows]
+            listed = [c._asdict() | {"date": c.date and str(c.date)} for c in done._differences]
             output.print_json({"result": result.to_dict(), "changes": listed})
         else:
             _show(done, result)
@@ -113,13 +112,14 @@ def _show(done: "Rerostering", result: Any) -> None:
 
     instance, blocks = done.instance, list[Any]()
     rows = [
-        [r[0], instance._day_name(r[1]), r[3] or "off", r[4] or "off", r[5]] for r in done._rows
+        [c.nurse, instance._day_name(c.day), c.before or "off", c.after or "off", c.reason]
+        for c in done._differences
     ]
     blocks += [table(["nurse", "day", "before", "after", "reason"], rows)] * bool(rows)
     if done.broken:
         blocks.append(plain("The frozen days leave these hard rules broken:", "yellow"))
         blocks.append(violation_table(instance, done.broken, everything=True))
     if result.feasible:
-        count = sum(row[-1] == "changed" for row in done._rows)
+        count = sum(cell.reason == "changed" for cell in done._differences)
         blocks.append(plain(f"{counted(count, 'change')} beside the absences.", "bold"))
     show(instance, result, blocks)

@@ -57,9 +57,7 @@ def value_of(cell: str, kind: Kind, names: Collection[str]) -> Any:
 
 
 def _scalar(cell: str, kind: Kind) -> Any:
-    if word := next(
-        (word for word in kind.words if word == " ".join(cell.casefold().split())), None
-    ):
+    if (word := " ".join(cell.casefold().split())) in kind.words:
         return word
     if kind.scalar == "flag":
         if cell.casefold() not in _FLAGS:

@@ -96,10 +96,8 @@ def _tables(
             elif name in tables:
                 raise InputError(f"{sheet.path}: two sheets hold the {name}")
             else:
-                header, known = (
-                    _header(sheet, form.columns(name)),
-                    [*form.columns(name), *FREE_TEXT],
-                )
+                columns = form.columns(name)
+                header, known = _header(sheet, columns), [*columns, *FREE_TEXT]
                 tables[name] = sheet, records_below(sheet, sheet.table, header, known, faults)
     return tables
 
@@ -110,9 +108,8 @@ def _check_is_foreign(form: Form, sheet: Sheet) -> None:
     has_our_columns = any(
         len(row & {*form.columns(name)}) > 1 for row in rows for name in form.tabs
     )
-    if has_our_columns or difflib.get_close_matches(
-        column_name(sheet.name), form.tabs, cutoff=0.75
-    ):
+    looks_misspelt = difflib.get_close_matches(column_name(sheet.name), form.tabs, cutoff=0.75)
+    if has_our_columns or looks_misspelt:
         raise InputError(f"{sheet.path}: {unknown('sheet', sheet.name, [*form.tabs, 'notes'])}")
     _log.warning("%s: the sheet %r is not read.", sheet.path, sheet.name)
 

@@ -102,14 +102,8 @@ def _tab(
         book.put(sheet, 1, column, key, **HEADER)
         for row, value in enumerate(values, _FIRST_ROW):
             if value is not None:
-                book.put(
-                    sheet,
-                    row,
-                    column,
-                    value,
-                    align="left",
-                    **look if isinstance(value, str) else {},
-                )
+                own_look = look if isinstance(value, str) else {}
+                book.put(sheet, row, column, value, align="left", **own_look)
         offers = form.tabs[name].offers.get(key, ())
         menus.offer(sheet, (_FIRST_ROW, column, last, column), kinds, offers)
     sheet.freeze_panes(_FIRST_ROW, 0)

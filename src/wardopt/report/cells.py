@@ -7,28 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-SHARES = frozenset(
-    [
-        *(
-            "answered",
-            "solved",
-            "at_best",
-            "loss",
-            "gap",
-            "mean_gap",
-            "gap_to_best",
-            "gap_to_bound",
-        ),
-        *("relative_change", "hypervolume_ratio", "hypervolume_spread", "best_subset_ratio"),
-        "on_front",
-    ]
-)
-_ROUGH = frozenset(
-    [
-        *("seconds", "seconds_to_best", "primal_integral", "rank", "effect", "statistic", "spread"),
-        *("p", "p_holm", "memory", "igd_plus", "additive_epsilon"),
-    ]
-)
+SHARES = {"answered", "solved", "at_best", "relative_change"}
+SHARES |= {"loss", "gap", "mean_gap", "gap_to_best", "gap_to_bound"}
+SHARES |= {"hypervolume_ratio", "hypervolume_spread", "best_subset_ratio", "on_front"}
+_ROUGH = {"seconds", "seconds_to_best", "primal_integral", "memory", "spread"}
+_ROUGH |= {"rank", "effect", "statistic", "p", "p_holm", "igd_plus", "additive_epsilon"}
 _TITLES = {"p_holm": "p, Holm", "igd_plus": "IGD+", "memory": "peak GB"}
 
 

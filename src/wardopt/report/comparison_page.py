@@ -2,7 +2,6 @@
 
 import json
 import shlex
-from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -11,12 +10,10 @@ from wardopt.comparison import INSTANCE_FILE, Comparison
 from wardopt.outputs import plot
 from wardopt.problem import Instance, problem_of
 from wardopt.report.cells import telling
-from wardopt.report.page import Listing, Page, Picture, Section, Table, write_page
+from wardopt.report.page import Blocks, Listing, Page, Picture, Section, Table, write_page
 from wardopt.report.repeating import settings_table, surroundings
 from wardopt.report.wording import conclusion
 from wardopt.result import GIVEN, Result
-
-Blocks = Iterator[Table | Picture | Listing | str]
 
 
 def write_comparison_report(
@@ -39,9 +36,8 @@ def write_comparison_report(
 def _methods(comparison: Comparison) -> Blocks:
     frame = comparison.to_frame()
     numbers = [name for name in frame.columns if name not in ("method", "status", "verdict")]
-    shown = frame.astype(dict.fromkeys(numbers, float)).drop(
-        columns="gap_is_exact", errors="ignore"
-    )
+    shown = frame.astype(dict.fromkeys(numbers, float))
+    shown = shown.drop(columns="gap_is_exact", errors="ignore")
     is_single = bool(comparison._goals.single)
     caption = (
         "Over the seeds with a feasible answer. A gap is a share of the best bound of any method."
@@ -89,9 +85,6 @@ def _command(runs: tuple[Result, ...]) -> str:
     for name, limit in first.limits:
         words += [f"--{name.replace('_', '-')}", f"{limit:.12g}"] if limit else []
     for name, value in first.method.options.items():
-        words += (
-            []
-            if value is None
-            else ["--option", f"{name}={json.dumps(value, separators=(',', ':'))}"]
-        )
+        if value is not None:
+            words += ["--option", f"{name}={json.dumps(value, separators=(',', ':'))}"]
     return shlex.join(words)

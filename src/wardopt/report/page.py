@@ -3,7 +3,7 @@
 import base64
 import math
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from importlib.resources import files
 from pathlib import Path
@@ -47,11 +47,16 @@ class Listing:
     text: str
 
 
+Block = Table | Picture | Listing | str
+"""Text is a paragraph."""
+Blocks = Iterator[Block]
+"""Figures are made one at a time, since each holds much memory."""
+
+
 @dataclass(frozen=True)
 class Section:
     title: str
-    blocks: Iterable[Table | Picture | Listing | str]
-    """Text is a paragraph. Figures are made one at a time, since each holds much memory."""
+    blocks: Blocks
 
 
 @dataclass(frozen=True)
@@ -73,9 +78,8 @@ def write_page(folder: Path, page: Page) -> Path:
     template = files("wardopt.report").joinpath("page.html").read_text(encoding="utf-8")
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     write_text(target, environment.from_string(template).render(page=page, sections=sections))
-    for stale in before - _files_of(
-        target
-    ):  # an earlier report's table must not pass for this one's
+    # An earlier report's table must not pass for this one's.
+    for stale in before - _files_of(target):
         (folder / stale).unlink(missing_ok=True)
     return target
 
@@ -90,7 +94,7 @@ def write_frame(path: Path, frame: pd.DataFrame) -> None:
     write_csv(path, (row for part in ([frame.columns], rows) for row in part))
 
 
-def _saved(folder: Path, block: Table | Picture | Listing | str) -> dict[str, Any] | None:
+def _saved(folder: Path, block: Block) -> dict[str, Any] | None:
     """Write a block's files, and return what the template needs."""
     if isinstance(block, str):
         return {"kind": "text", "text": block}

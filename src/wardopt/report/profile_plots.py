@@ -18,6 +18,7 @@ _PANELS = {
     "gap": ("ends within a gap", "gap to the best known"),
 }
 _LINEAR_GAP = 0.01
+_DOTS: dict[str, Any] = {"linestyle": "", "markersize": 4.5, "alpha": 0.8}
 
 
 def draw_profiles(study: Study) -> Figure:
@@ -25,9 +26,8 @@ def draw_profiles(study: Study) -> Figure:
     columns = [name for name in _PANELS if np.isfinite(table[name]).any()] or ["gap"]
     figure = Figure(figsize=(3.6 * len(columns) + 0.4, 3.9), layout="constrained")
     handles = {}
-    for axes, column in zip(
-        figure.subplots(1, len(columns), squeeze=False)[0], columns, strict=True
-    ):
+    (panels,) = figure.subplots(1, len(columns), squeeze=False)
+    for axes, column in zip(panels, columns, strict=True):
         start = 0.0 if column == "gap" else 1.0
         end = 1.5 * max(table[column][np.isfinite(table[column])].max(), start + _LINEAR_GAP)
         end = max(np.nan_to_num(end), 2 * start, _LINEAR_GAP)
@@ -65,11 +65,7 @@ def draw_gaps(study: Study) -> Figure:
     for position, method in enumerate(study.methods):
         own = runs["method"] == method
         rows = runs["entry"] + 0.7 * ((position + 0.5) / count - 0.5)
-        style: dict[str, Any] = style_of(position) | {
-            "linestyle": "",
-            "markersize": 4.5,
-            "alpha": 0.8,
-        }
+        style: dict[str, Any] = style_of(position) | _DOTS
         (handles[method],) = axes.plot(gaps[own & has_gap], rows[own & has_gap], **style)
         for edge in apart:
             edge.plot(0 * rows[own & ~has_gap], rows[own & ~has_gap], **style)

@@ -75,9 +75,8 @@ def _draw(table: pd.DataFrame, changes: dict[str, list[Change]]) -> Figure:
 
 
 def _panels(part: SubFigure, measures: list[str], **shared: Any) -> Iterator[tuple[Axes, str]]:
-    for axes, measure in zip(
-        part.subplots(1, len(measures), squeeze=False, **shared)[0], measures, strict=True
-    ):
+    (panels,) = part.subplots(1, len(measures), squeeze=False, **shared)
+    for axes, measure in zip(panels, measures, strict=True):
         tidy(axes)
         yield axes, measure
 

@@ -1,6 +1,5 @@
 """The report of a study."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +7,16 @@ import pandas as pd
 
 from wardopt.outputs import plot
 from wardopt.report.cells import telling
-from wardopt.report.page import Listing, Page, Picture, Section, Table, write_frame, write_page
+from wardopt.report.page import (
+    Blocks,
+    Listing,
+    Page,
+    Picture,
+    Section,
+    Table,
+    write_frame,
+    write_page,
+)
 from wardopt.report.profile_plots import draw_gaps, draw_profiles
 from wardopt.report.repeating import settings_table, surroundings
 from wardopt.report.sensitivity_plot import draw_sensitivities
@@ -16,8 +24,6 @@ from wardopt.report.wording import counted
 from wardopt.study import verdict
 from wardopt.study.results import Study
 from wardopt.study.scenarios import BASE
-
-Blocks = Iterator[Table | Picture | Listing | str]
 
 _MOST_ANSWERS = 3
 _MOST_DOTTED = 40

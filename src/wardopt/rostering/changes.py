@@ -8,11 +8,7 @@ from wardopt.changes import Change
 from wardopt.errors import InputError, unknown
 from wardopt.rostering.instance import MOST_NURSES, RosterInstance
 from wardopt.rostering.rules import Cell, Cover, Rule
-from wardopt.validation import validated
-
-
-def _with(instance: RosterInstance, **fields: Any) -> RosterInstance:
-    return validated(RosterInstance, dict(instance) | fields)
+from wardopt.validation import revised
 
 
 def _without(instance: RosterInstance, change: Change) -> RosterInstance:
@@ -57,7 +53,7 @@ def _staffed(instance: RosterInstance, staff: list[str]) -> RosterInstance:
         return {nurse: by_nurse[nurse] for nurse in by_nurse if nurse in staff}
 
     totals = {name: kept(own) for name, own in instance.totals.items()}
-    return _with(
+    return revised(
         instance, nurses=staff, rules=[*rules()], history=kept(instance.history), totals=totals
     )
 
@@ -82,7 +78,7 @@ def _demand(instance: RosterInstance, change: Change) -> RosterInstance:
     for position, rule in demands.items():
         limits = {key: getattr(rule, key) for key in ("min", "max") if rule.name in names}
         rules[position] = dict(rule) | {k: old and change.whole(old) for k, old in limits.items()}
-    return _with(instance, rules=rules)
+    return revised(instance, rules=rules)
 
 
 def _weight(instance: RosterInstance, change: Change) -> RosterInstance:
@@ -105,7 +101,7 @@ def _weight(instance: RosterInstance, change: Change) -> RosterInstance:
         return {"weight": change._replace(value=scaled).whole(0)}
 
     rules = [dict(r) | fields(r) if r.name == change.target else r for r in instance.rules]
-    return _with(instance, rules=rules)
+    return revised(instance, rules=rules)
 
 
 CHANGES = {"without": _without, "nurses": _nurses, "demand": _demand, "weight": _weight}

@@ -1,7 +1,7 @@
 """A rostering instance: who, when, which shifts, and the rules."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cache, lru_cache
@@ -23,6 +23,7 @@ from wardopt.rostering.rules import (
     Pattern,
     Rule,
     Run,
+    Term,
 )
 from wardopt.validation import Frozen, FrozenDict, Frozenlist
 
@@ -98,6 +99,12 @@ class RosterInstance(Instance):
         return f"<RosterInstance {self.name}: {self._size()}, {len(self.rules)} rules>"
 
     __str__ = __repr__
+
+    def _nurses_of(self, rule: Rule | Term) -> Sequence[str]:
+        return self.nurses if rule.nurses is None else rule.nurses
+
+    def _days_of(self, rule: Cell | Cover | Count) -> Sequence[int]:
+        return range(self.days) if rule.days is None else rule.days
 
     def _date(self, day: int) -> date | None:
         return self.start and self.start + timedelta(day)

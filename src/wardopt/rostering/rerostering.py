@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from itertools import product
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wardopt.dates import days_between
 from wardopt.decisions import decision_from
@@ -22,9 +23,16 @@ from wardopt.solving import solve
 if TYPE_CHECKING:
     import pandas as pd
 
-CHANGE_COLUMNS = ("nurse", "day", "date", "before", "after", "reason")
-
 Away = dict[str, set[int]]
+
+
+class Difference(NamedTuple):
+    nurse: str
+    day: int
+    date: date | None
+    before: str | None
+    after: str | None
+    reason: str
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,17 +42,17 @@ class Rerostering:
     result: Result
     broken: tuple[Violation, ...]
     """Hard rules that the new roster breaks, because the frozen days already did."""
-    _rows: list[list[Any]]
+    _differences: list[Difference]
 
     @property
     def changes(self) -> "pd.DataFrame":
         """A row for each cell that differs from the published roster."""
         import pandas as pd
 
-        return pd.DataFrame(self._rows, columns=CHANGE_COLUMNS, dtype=object)
+        return pd.DataFrame(self._differences, columns=Difference._fields, dtype=object)
 
     def __repr__(self) -> str:
-        return f"<Rerostering: {self.result.status}, {len(self._rows)} cells changed>"
+        return f"<Rerostering: {self.result.status}, {len(self._differences)} cells changed>"
 
 
 def reroster(
@@ -92,21 +100,18 @@ def reroster(
     result = solve(mended, method, **settings)
 
     new = result.decision or old
-    rows = [
-        [
-            n,
-            day,
-            instance._date(day),
-            old[n][day],
-            new[n][day],
-            "absent" if day in away.get(n, ()) else "changed",
-        ]
-        for day in range(instance.days)
-        for n in instance.nurses
-        if new[n][day] != old[n][day]
-    ]
     violations = evaluate(base, new).violations if result.feasible else ()
-    return Rerostering(mended, result, tuple(found for found in violations if found.hard), rows)
+    broken = tuple(found for found in violations if found.hard)
+    return Rerostering(mended, result, broken, [*_differences(instance, old, new, away)])
+
+
+def _differences(
+    instance: RosterInstance, old: Roster, new: Roster, away: Away
+) -> Iterator[Difference]:
+    for day, nurse in product(range(instance.days), instance.nurses):
+        if (before := old[nurse][day]) != (after := new[nurse][day]):
+            reason = "absent" if day in away.get(nurse, ()) else "changed"
+            yield Difference(nurse, day, instance._date(day), before, after, reason)
 
 
 def _away(instance: RosterInstance, absences: Mapping[str, Any], faults: Faults) -> Away:
@@ -142,16 +147,14 @@ def _with_absences(instance: RosterInstance, away: Away) -> RosterInstance:
         instance = ward.with_leave(away).lower(instance)
     rules: list[Rule] = []
     for rule in instance.rules:
-        staff = instance.nurses if rule.nurses is None else rule.nurses
+        staff = instance._nurses_of(rule)
         wants_work = isinstance(rule, Cell) and (OFF in rule.shifts) == (rule.kind == "ban")
         if not (isinstance(rule, Cell) and wants_work and away.keys() & staff):
             rules.append(rule)
             continue
-        days = range(instance.days) if rule.days is None else rule.days
         for nurse in staff:
-            rules.append(
-                rule.replace(nurses=[nurse], days=[d for d in days if d not in away.get(nurse, ())])
-            )
+            present = [day for day in instance._days_of(rule) if day not in away.get(nurse, ())]
+            rules.append(rule.replace(nurses=[nurse], days=present))
     rules += [
         Cell(name="absent", kind="require", nurses=[n], days=sorted(away[n]), shifts=[OFF])
         for n in away
@@ -176,10 +179,9 @@ def _forgiving(instance: RosterInstance, past: Roster, frozen: int, weight: int)
             excused[int(miss.rule)].add(miss.where["nurse"])
     for position, rule in enumerate(instance.rules):
         if rule.hard and frozen and isinstance(rule, Cell | Cover):
-            days = range(instance.days) if rule.days is None else rule.days
-            yield rule.replace(days=[day for day in days if day >= frozen])
+            yield rule.replace(days=[day for day in instance._days_of(rule) if day >= frozen])
         elif position in excused:
-            staff = instance.nurses if rule.nurses is None else rule.nurses
+            staff = instance._nurses_of(rule)
             yield rule.replace(nurses=[n for n in staff if n not in excused[position]])
             yield rule.replace(nurses=[n for n in staff if n in excused[position]], weight=weight)
         else:

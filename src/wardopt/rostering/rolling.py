@@ -25,7 +25,7 @@ def window_of(instance: RosterInstance, done: Roster, days: int) -> RosterInstan
             rules += parts
             totals[f"rule {position}"] = {
                 nurse: _so_far(instance, rule, nurse, past[nurse], first)
-                for nurse in (instance.nurses if rule.nurses is None else rule.nurses)
+                for nurse in instance._nurses_of(rule)
             }
     weekday = (instance.first_weekday + first) % 7
     return instance.replace(
@@ -41,7 +41,7 @@ def window_of(instance: RosterInstance, done: Roster, days: int) -> RosterInstan
 def _days(instance: RosterInstance, rule: Cell | Cover | Count | Pattern) -> Sequence[int]:
     """The days on which the rule's parts are decided: for a pattern, each match's last."""
     if not isinstance(rule, Pattern):
-        return range(instance.days) if rule.days is None else rule.days
+        return instance._days_of(rule)
     return (
         range(instance.days) if rule.starts is None else [s + rule.length - 1 for s in rule.starts]
     )

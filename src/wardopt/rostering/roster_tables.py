@@ -60,9 +60,8 @@ def find_grid(instance: RosterInstance, source: Source, days: int | None) -> Gri
     repeats = []
     for row in table[first:]:
         name, *cells = row.cells
-        if name.casefold().rstrip(":") in (*TOTALS, ON_DUTY) and (
-            name not in nurses or name in rows
-        ):
+        names_totals = name.casefold().rstrip(":") in (*TOTALS, ON_DUTY)
+        if names_totals and (name not in nurses or name in rows):
             break
         if name in rows:
             repeats.append(source.error(row.line, f"nurse {name!r} appears twice"))
@@ -99,19 +98,16 @@ def _rank(label: str) -> int:
     """How well a cell names a day: a date best, and 0 if not at all."""
     if readings(label):
         return 3
-    return (
-        2
-        if any(letter.isdecimal() for letter in label)
-        else int(_WEEKDAY.fullmatch(label) is not None)
-    )
+    if any(letter.isdecimal() for letter in label):
+        return 2
+    return 1 if _WEEKDAY.fullmatch(label) else 0
 
 
 def _is_a_nurse(row: Row, nurses: Collection[str], spellings: Mapping[str, str | None]) -> bool:
     """A row that holds shifts is a nurse's, even if her name is misspelt."""
     name, *cells = row.cells
-    if name.casefold() in ("", "nurse") and (
-        name not in nurses or _rank(next(iter(cells), "")) > 1
-    ):
+    is_heading = name not in nurses or _rank(next(iter(cells), "")) > 1
+    if name.casefold() in ("", "nurse") and is_heading:
         return False
     shifts = [spellings.get(cell, "") for cell in cells]
     return name in nurses or ("" not in shifts and any(shifts))
@@ -120,13 +116,9 @@ def _is_a_nurse(row: Row, nurses: Collection[str], spellings: Mapping[str, str |
 def _check_days(instance: RosterInstance, source: Source, header: Row) -> None:
     labels = header.cells
     numbers = [int(cell) for cell in labels if cell.isdecimal() and len(cell) < 8]
-    is_a_count = bool(numbers) and sorted(numbers) == [
-        *range(min(numbers), min(numbers) + len(numbers))
-    ]
+    is_shuffled = numbers != sorted(numbers) == list(range(len(numbers)))
     is_dated = bool(labels) and all(map(readings, labels))
-    if (is_a_count and min(numbers) == 0 and numbers != sorted(numbers)) or (
-        is_dated and not dates_of(labels)
-    ):
+    if is_shuffled or (is_dated and not dates_of(labels)):
         raise source.error(header.line, "the days are not in order")
     if is_dated and instance.start and instance.start not in dates_of(labels):
         cause = f"this roster starts on {labels[0]}, but the instance on {instance.start}"

@@ -51,9 +51,8 @@ def _labels(book: Book, sheet: Any, instance: RosterInstance) -> None:
     sheet.set_column(1, instance.days + len(instance.shifts) + 1, max(width, 5))
     for day in range(instance.days):
         weekday = (instance.first_weekday + day) % 7
-        look: dict[str, Any] = {"align": "center"} | (
-            {"bg_color": "#CDD5DF"} if weekday > 4 else {}
-        )
+        look: dict[str, Any] = {"align": "center"}
+        look |= {"bg_color": "#CDD5DF"} if weekday > 4 else {}
         book.put(sheet, _TOP - 2, day + 1, WEEKDAYS[weekday], **look)
         look |= {"num_format": "d mmm"} if instance.start else {}
         book.put(sheet, _TOP - 1, day + 1, instance._date(day) or day, **HEADER | look)
@@ -64,14 +63,8 @@ def _shifts(book: Book, sheet: Any, instance: RosterInstance, roster: Roster) ->
     for row, nurse in enumerate(instance.nurses, _TOP):
         book.put(sheet, row, 0, nurse)
         for column, shift in enumerate(roster[nurse], 1):
-            book.put(
-                sheet,
-                row,
-                column,
-                shift,
-                **_CELL,
-                **({"bg_color": colours[shift]} if shift else {}),
-            )
+            fill = {"bg_color": colours[shift]} if shift else {}
+            book.put(sheet, row, column, shift, **_CELL, **fill)
     # These read the shifts' names from the totals below, so that an edit is offered and coloured.
     bottom = _TOP + len(instance.nurses)
     grid, corner = (_TOP, 1, bottom - 1, instance.days), xl_rowcol_to_cell(_TOP, 1)
@@ -132,13 +125,5 @@ def _cover_rows(instance: RosterInstance, roster: Roster) -> Iterator[list[Any]]
         )
         short = 0 if rule.min is None else max(rule.min - total, 0)
         over = 0 if rule.max is None else max(total - rule.max, 0)
-        yield [
-            instance._date(day) or day,
-            rule.name,
-            ", ".join(shifts),
-            total,
-            rule.min,
-            rule.max,
-            short,
-            over,
-        ]
+        when = instance._date(day) or day
+        yield [when, rule.name, ", ".join(shifts), total, rule.min, rule.max, short, over]

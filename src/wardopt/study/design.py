@@ -22,9 +22,9 @@ from wardopt.study import machine, runners
 from wardopt.study.code import digest_of
 from wardopt.study.contenders import Contender, list_contenders
 from wardopt.study.entries import Entry, Setup
-from wardopt.study.jobs import Bench, Message
+from wardopt.study.jobs import Bench
 from wardopt.study.origins import Origin, list_origins
-from wardopt.study.packing import unpack_instance
+from wardopt.study.packing import Message, unpack_instance
 from wardopt.study.published import Claim, read_claims
 from wardopt.study.scenarios import Scenario, list_scenarios
 from wardopt.study.schema import MOST_RUNS, Definition

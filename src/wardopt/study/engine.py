@@ -19,9 +19,8 @@ from wardopt.result import InstanceInfo, Result
 from wardopt.study import runners
 from wardopt.study.code import own_code
 from wardopt.study.design import Design, Run
-from wardopt.study.jobs import Message
 from wardopt.study.pace import Pace, StudyProgress
-from wardopt.study.packing import Outcome
+from wardopt.study.packing import Message, Outcome
 from wardopt.study.store import Store
 from wardopt.study.supervisor import run_batch
 

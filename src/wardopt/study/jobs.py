@@ -4,7 +4,6 @@ import gc
 import json
 import time
 from collections.abc import Callable, Iterator
-from typing import Any
 
 from wardopt.changes import Change, changed
 from wardopt.errors import InputError, UnavailableError, describe_crash
@@ -14,9 +13,8 @@ from wardopt.result import Result
 from wardopt.solving import execute, method_info
 from wardopt.study.contenders import Contender
 from wardopt.study.origins import Origin
-from wardopt.study.packing import Outcome, pack_instance, unpack_instance
+from wardopt.study.packing import Message, Outcome, pack_instance, unpack_instance
 
-Message = dict[str, Any]
 Starting = Callable[[float | None], None]
 """Called when a run's clock starts, after loading and compiling, with the seconds it may take."""
 

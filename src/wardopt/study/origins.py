@@ -13,6 +13,7 @@ from wardopt.errors import InputError, unknown
 from wardopt.problem import Instance, problem_named, problems
 from wardopt.reading import bundled, read
 from wardopt.study.schema import Definition, InstanceTable
+from wardopt.validation import as_list
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,7 +81,7 @@ def _origins(study: Definition, position: int, table: InstanceTable) -> Iterator
     elif isinstance(table.path, str | os.PathLike):
         written = study.keys.case if table.case is None else table.case
         if "case" in params:
-            written = InstanceTable(path="", case=_texts(params.pop("case"))).case or []
+            written = [str(case) for case in as_list(params.pop("case"))]
         cases = [{"case": path} for text in written for path in files(study.folder, text)]
         for key in params.keys() & {key for own in problems().values() for key in own.amendments}:
             params[key] = files(study.folder, str(params[key]))[0]
@@ -91,10 +92,6 @@ def _origins(study: Definition, position: int, table: InstanceTable) -> Iterator
             yield from (Origin(position, path, params=params | case, name=name) for path in paths)
     else:
         raise InputError(f"an instance is a name, a path or a glob, not {table.path!r:.40}")
-
-
-def _texts(value: Any) -> list[str]:
-    return [str(item) for item in (value if isinstance(value, list | tuple) else [value])]
 
 
 def files(folder: Path, written: str) -> list[str]:

@@ -54,8 +54,6 @@ class Pace:
             ended, limits = self._ended[method], self._limits[method]
             if (each := self._spent[method] / ended if ended else limits.time_limit) is None:
                 return None
-            work, longest = (
-                work + count * each * min(limits.threads or 1, cores),
-                max(longest, each),
-            )
+            work += count * each * min(limits.threads or 1, cores)
+            longest = max(longest, each)
         return max(work / cores, longest)

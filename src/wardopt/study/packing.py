@@ -3,11 +3,14 @@
 import base64
 import json
 import zlib
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from wardopt.evaluation import Number
 from wardopt.problem import Instance, problem_named
 from wardopt.result import Result
+
+Message = dict[str, Any]
+"""A job for a runner, or one of its replies."""
 
 
 class Outcome(NamedTuple):

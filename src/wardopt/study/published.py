@@ -9,11 +9,12 @@ from wardopt.choosing import parse_limit
 from wardopt.errors import InputError, unknown
 from wardopt.evaluation import Number
 from wardopt.problem import Instance, problem_named
+from wardopt.source import Source
 from wardopt.study.entries import Entry
 from wardopt.study.origins import files
 from wardopt.study.scenarios import BASE
 from wardopt.study.schema import Definition, PublishedTable
-from wardopt.tables import NumberReader, Record, column_name, open_table, read_records
+from wardopt.tables import NumberReader, Record, column_name, read_records
 
 _KEYS = ("instance", "case", "scenario", "measure", "given", "note")
 _MEAN = re.compile(r"mean of (\d{1,9})")
@@ -53,7 +54,8 @@ def rounding(text: str) -> float:
 def _read(
     path: str, table: PublishedTable, entries: Sequence[Entry], load: Callable[[Entry], Instance]
 ) -> Iterator[Claim]:
-    source, rows = open_table(path)
+    source = Source.open(path)
+    rows = source.rows()
     records = read_records(source, rows, "instance")
     header = next(row for row in rows if "instance" in map(column_name, row.cells))
     titles = {column_name(cell): cell for cell in header.cells if cell}

@@ -2,6 +2,7 @@
 
 import logging
 import shlex
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
@@ -24,6 +25,9 @@ if TYPE_CHECKING:
     from wardopt.study.results import Study
 
 Callback = Callable[[StudyProgress], object]
+
+_FLAGS = {"time_limit", "threads", "seeds"}
+"""The keys that the command line can replace with a number."""
 
 _log = logging.getLogger("wardopt")
 
@@ -64,9 +68,6 @@ def plan_study(
                 finished = store.finished()
         to_do = _to_do(design, finished)
         count = _workers(design, workers, max) if scheduler is None else 1
-        left_out: dict[str, int] = {}
-        for *_, reason in design.left_out:
-            left_out[reason] = left_out.get(reason, 0) + 1
         return StudyPlan(
             instances=len({entry.instance for entry in design.entries}),
             scenarios=len({entry.scenario for entry in design.entries}) - 1,
@@ -75,7 +76,7 @@ def plan_study(
             to_do=len(to_do),
             workers=count,
             longest_seconds=longest_seconds([run.setup.limits for run in to_do], count),
-            left_out=left_out,
+            left_out=dict(Counter(reason for *_, reason in design.left_out)),
         )
 
 
@@ -203,9 +204,8 @@ def _locked(folder: Path) -> Iterator[None]:
 def _check_is_the_same_study(folder: Path, store: Store, design: Design) -> None:
     """A study may be edited or renamed, but with no name or instance in common it is another."""
     name, stored = store.about().get("name"), {entry.digest for entry in store.entries()}
-    if name not in (None, design.study.name) and stored.isdisjoint(
-        e.digest for e in design.entries
-    ):
+    shares_an_instance = any(entry.digest in stored for entry in design.entries)
+    if name not in (None, design.study.name) and not shares_an_instance:
         raise InputError(f"{folder}: this holds another study, {name!r}; choose another folder")
 
 
@@ -214,11 +214,7 @@ def _about(design: Design, folder: Path) -> dict[str, Any]:
     setups = {run.method: run.setup for run in reversed(design.runs)}
     flags = {key: value for key, value in study.overrides.items() if type(value) in (int, float)}
     command = None
-    if study.source and flags.keys() == study.overrides.keys() <= {
-        "time_limit",
-        "threads",
-        "seeds",
-    }:
+    if study.source and flags.keys() == study.overrides.keys() <= _FLAGS:
         words = ["wardopt", "study", str(study.source.path), "--out", str(folder)]
         command = shlex.join([*words, *(f"--{k.replace('_', '-')}={flags[k]}" for k in flags)])
     return {

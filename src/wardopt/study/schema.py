@@ -15,26 +15,22 @@ from wardopt.names import Name
 from wardopt.result import Limits
 from wardopt.solving import LARGEST_SEED
 from wardopt.source import PathArgument, Source
-from wardopt.validation import Frozen, NotBool, validated
+from wardopt.validation import Frozen, NotBool, OneOrMore, as_list, validated
 
 MOST_RUNS = 2_000_000
-
-
-def _listed(value: Any) -> Any:
-    return list(value) if isinstance(value, list | tuple | range) else [value]
 
 
 def _tables(key: str) -> BeforeValidator:
     """A list of tables, in which a lone value stands for a table with just this key."""
     return BeforeValidator(
-        lambda value: [item if isinstance(item, dict) else {key: item} for item in _listed(value)]
+        lambda value: [item if isinstance(item, dict) else {key: item} for item in as_list(value)]
     )
 
 
 def _counted(value: Any) -> Any:
     if type(value) is int and not 1 <= value <= MOST_RUNS:
         raise ValueError(f"give a list of seeds, or how many, from 1 to {MOST_RUNS:,}")
-    return _listed(range(value) if type(value) is int else value)
+    return as_list(range(value) if type(value) is int else value)
 
 
 def _distinct(seeds: list[int]) -> list[int]:
@@ -48,7 +44,7 @@ def _as_text(value: Any) -> Any:
 
 
 Location = Annotated[str, BeforeValidator(_as_text)]
-Locations = Annotated[list[Location], BeforeValidator(_listed)]
+Locations = Annotated[list[Location], OneOrMore]
 Seeds = Annotated[
     list[Annotated[StrictInt, Field(ge=0, le=LARGEST_SEED)]],
     BeforeValidator(_counted),
@@ -104,7 +100,7 @@ class StudyFile(Limits):
     memory_limit: Positive | None = None
     grace: Positive | None = None
     solvers: Location | None = None
-    scenarios: Annotated[list[dict[str, Any]], BeforeValidator(_listed)] = []
+    scenarios: Annotated[list[dict[str, Any]], OneOrMore] = []
     published: Annotated[list[PublishedTable], _tables("file")] = []
 
 

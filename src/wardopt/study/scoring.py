@@ -27,15 +27,9 @@ FRONT_MEASURES = (
 )
 RUN_COLUMNS = (
     *("instance", "scenario", "method", "seed", "status", "objective", "bound", "seconds"),
-    *(
-        "gap_to_bound",
-        "gap_to_best",
-        "loss",
-        "primal_integral",
-        "seconds_to_answer",
-        "seconds_to_best",
-    ),
-    *("memory", "host", "message", "entry", "key", "value", "answered", "solved", "at_best"),
+    *("gap_to_bound", "gap_to_best", "loss", "primal_integral"),
+    *("seconds_to_answer", "seconds_to_best", "memory", "host", "message"),
+    *("entry", "key", "value", "answered", "solved", "at_best"),
 )
 
 

@@ -5,15 +5,13 @@ import math
 import socket
 import time
 from collections.abc import Callable
-from typing import Any
 
 from distributed import get_worker
 
 from wardopt.study import machine
 from wardopt.study.code import own_code
+from wardopt.study.packing import Message
 from wardopt.study.runners import Runner, borrowed
-
-Message = dict[str, Any]
 
 _POLL_SECONDS = 0.1
 _POLLS_BETWEEN_FULL_COUNTS = 5
@@ -65,7 +63,7 @@ def _watch(
                 runner.end()  # what one run leaves behind must not count against the next
             return ended
         if "key" in message:
-            ended.append(message | {"memory": round(peak / _GIGABYTE, 3) or None})
+            ended.append(_with_memory(message, peak))
             since, is_running, peak = time.monotonic(), False, 0
             continue
         if "started" in message:
@@ -91,11 +89,12 @@ def _watch(
         else:
             continue
         runner.end()
-        for run in job["runs"][len(ended) :][:1]:
-            failure = {
-                "key": run["key"],
-                "failure": cause,
-                "seconds": round(seconds, 4) * is_running,
-            }
-            ended.append(failure | {"memory": round(peak / _GIGABYTE, 3) or None})
+        if len(ended) < len(job["runs"]):
+            key, spent = job["runs"][len(ended)]["key"], round(seconds, 4) if is_running else 0
+            ended.append(_with_memory({"key": key, "failure": cause, "seconds": spent}, peak))
         return ended
+
+
+def _with_memory(run: Message, peak: int) -> Message:
+    """A run that ended between two looks has no figure."""
+    return run | {"memory": round(peak / _GIGABYTE, 3) or None}

@@ -6,9 +6,9 @@ from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from wardopt.admissions.instance import WEEKDAYS, AdmissionInstance, Category
+from wardopt.admissions.instance import AdmissionInstance, Category
 from wardopt.admissions.log.reader import Admission, Finding, read_log
-from wardopt.dates import Order
+from wardopt.dates import WEEKDAYS, Order
 from wardopt.errors import InputError, unknown
 from wardopt.source import PathArgument
 from wardopt.validation import validated

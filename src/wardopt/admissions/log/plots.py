@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from wardopt.admissions.instance import WEEKDAYS
+from wardopt.dates import WEEKDAYS
 from wardopt.report.figures import literal, tidy
 
 if TYPE_CHECKING:

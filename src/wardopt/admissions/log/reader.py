@@ -9,7 +9,7 @@ from wardopt.admissions.instance import LONGEST_STAY
 from wardopt.dates import DateReader, Order
 from wardopt.errors import Faults, unknown
 from wardopt.source import PathArgument, Source
-from wardopt.tables import Record, open_table, read_records
+from wardopt.tables import Record, read_records
 
 _KIND_COLUMNS = ("type", "kind", "urgency", "admission_type", "elective_or_emergency")
 _KINDS = {"elective": False, "planned": False, "emergency": True, "urgent": True, "acute": True}
@@ -33,8 +33,8 @@ class Finding(NamedTuple):
 
 def read_log(path: PathArgument, order: Order | None) -> tuple[list[Admission], list[Finding]]:
     """Every row becomes an admission. What is doubtful about a row becomes a finding as well."""
-    source, rows = open_table(path)
-    records = read_records(source, rows, "admitted")
+    source = Source.open(path)
+    records = read_records(source, source.rows(), "admitted")
     columns = dict.fromkeys(column for record in records for column in record.cells)
     for needed in ("discharged", "specialism"):
         if needed not in columns:

@@ -1,6 +1,7 @@
 """The hard rules, cut into parts that can each be kept or dropped. Each part is a rule itself."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 from typing import Any
 
 from wardopt.rostering.instance import RosterInstance
@@ -44,23 +45,20 @@ def cropped(instance: RosterInstance, parts: Sequence[Rule]) -> RosterInstance:
     named: set[str] = set()
     for part in parts:
         for term in part._parts if isinstance(part, Cover) else (part,):
-            named.update(instance.nurses if term.nurses is None else term.nurses)
+            named.update(instance._nurses_of(term))
     nurses = [nurse for nurse in instance.nurses if nurse in named] or instance.nurses[:1]
     spans = [span_of(instance, part) for part in parts]
     first, last = max(min(span[0] for span in spans), 0), max(span[1] for span in spans)
 
     def moved(part: Rule) -> Rule:
         key = "starts" if isinstance(part, Pattern) else "days"
-        days = getattr(part, key, None)
-        return (
-            part
-            if not first or days is None
-            else _with(part, **{key: tuple(d - first for d in days)})
-        )
+        if not first or (days := getattr(part, key, None)) is None:
+            return part
+        return _with(part, **{key: tuple(day - first for day in days)})
 
-    dates: dict[str, Any] = {"days": max(last, first) - first + 1} | (
-        {"history": {}} if first else {}
-    )
+    dates: dict[str, Any] = {"days": max(last, first) - first + 1}
+    if first:
+        dates["history"] = {}
     return restricted(instance, nurses, [moved(part) for part in parts], **dates)
 
 
@@ -76,16 +74,15 @@ def restricted(
 
 
 def _parts(instance: RosterInstance, rule: Rule) -> Iterator[Rule]:
-    nurses = instance.nurses if rule.nurses is None else rule.nurses
-    listed = getattr(rule, "days", None)
-    days = range(instance.days) if listed is None else listed
+    nurses = instance._nurses_of(rule)
     if isinstance(rule, Cell):
-        yield from (_with(rule, nurses=(nurse,), days=(day,)) for nurse in nurses for day in days)
+        cells = product(nurses, instance._days_of(rule))
+        yield from (_with(rule, nurses=(nurse,), days=(day,)) for nurse, day in cells)
         return
     sides = [{"max": None}] * (rule.min is not None) + [{"min": None}] * (rule.max is not None)
     for side in sides:
         if isinstance(rule, Cover):
-            yield from (_with(rule, days=(day,), **side) for day in days)
+            yield from (_with(rule, days=(day,), **side) for day in instance._days_of(rule))
         else:
             yield from (_with(rule, nurses=(nurse,), **side) for nurse in nurses)
 

@@ -105,10 +105,10 @@ class Words:
             return f"{verb} {self._doing(part.shifts)} on {bounded} {days_of}{so_far}"
         starts = days or part.starts
         when = f", starting on {self._days(starts)}" if starts else ""
-        steps = (" then ".join(map(self._shifts, sequence)) for sequence in part.sequences)
-        what = "; or ".join([*steps][:_MOST_SEQUENCES]) + "; or the like" * (
-            len(part.sequences) > _MOST_SEQUENCES
-        )
+        steps = [" then ".join(map(self._shifts, sequence)) for sequence in part.sequences]
+        if len(steps) > _MOST_SEQUENCES:
+            steps[_MOST_SEQUENCES:] = ["the like"]
+        what = "; or ".join(steps)
         if part.max == 0:
             return f"may not have {what}{when}"
         return f"{verb} have {bounded} time{'s' * (limit != 1)}: {what}{when}{so_far}"
@@ -136,12 +136,11 @@ class Words:
 
     def _free(self, cover: Cover, day: int) -> tuple[int, list[str]]:
         """How many nurses no hard cell rule keeps from the cover, and those rules' names."""
-        staff = self._instance.nurses if cover.nurses is None else cover.nurses
-        open_ = {nurse: set(cover.shifts) for nurse in staff}
-        causes: dict[str, None] = {}
-        for rule in self._instance.rules:
-            if isinstance(rule, Cell) and rule.hard and (rule.days is None or day in rule.days):
-                for nurse in open_.keys() & (staff if rule.nurses is None else rule.nurses):
+        instance, causes = self._instance, dict[str, None]()
+        open_ = {nurse: set(cover.shifts) for nurse in instance._nurses_of(cover)}
+        for rule in instance.rules:
+            if isinstance(rule, Cell) and rule.hard and day in instance._days_of(rule):
+                for nurse in open_.keys() & instance._nurses_of(rule):
                     before = open_[nurse]
                     listed_ = before & {*rule.shifts}
                     open_[nurse] = listed_ if rule.kind == "require" else before - listed_
@@ -151,11 +150,8 @@ class Words:
     def _doing(self, shifts: Shifts) -> str:
         if OFF in shifts:
             return "be off" if len(shifts) == 1 else f"have {self._shifts(shifts)}"
-        return (
-            "work"
-            if len(shifts) == len(self._instance.shifts) > 1
-            else f"work {self._shifts(shifts)}"
-        )
+        is_any_work = len(shifts) == len(self._instance.shifts) > 1
+        return "work" if is_any_work else f"work {self._shifts(shifts)}"
 
     def _shifts(self, shifts: Shifts) -> str:
         if set(self._instance.shifts) <= set(shifts) and len(shifts) > 1:

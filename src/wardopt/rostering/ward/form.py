@@ -1,21 +1,10 @@
 """A ward as a workbook, after the data entry in section 4.2 of Buyukozkan and Sarucan."""
 
+from wardopt.dates import WEEKDAYS
 from wardopt.forms.layout import Form, Tab
 from wardopt.rostering.ward.schema import WardFile
 
-_DAYS = (
-    "weekdays",
-    "workdays",
-    "weekends",
-    "holidays",
-    "Mon",
-    "Tue",
-    "Wed",
-    "Thu",
-    "Fri",
-    "Sat",
-    "Sun",
-)
+_DAYS = ("weekdays", "workdays", "weekends", "holidays", *WEEKDAYS)
 _SHIFTS = ("off", "work", "nights", "@shifts")
 _HARD = "Without a weight it is hard."
 

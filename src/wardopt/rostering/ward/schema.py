@@ -10,13 +10,9 @@ from wardopt.dates import one_date
 from wardopt.names import Name
 from wardopt.rostering.instance import MOST_DAYS, MOST_NURSES
 from wardopt.rostering.rules import LARGEST
-from wardopt.validation import Frozen, NotBool
+from wardopt.validation import Frozen, NotBool, OneOrMore
 
 DAY = 24 * 60
-
-
-def _listed(value: Any) -> Any:
-    return value if isinstance(value, list) else [value]
 
 
 def _not_a_number(value: Any) -> Any:
@@ -49,16 +45,16 @@ def _clock(text: str) -> str:
     return text
 
 
-Words = Annotated[list[str], BeforeValidator(_listed)]
+Words = Annotated[list[str], OneOrMore]
 Days = Annotated[
     list[Annotated[str | date, Field(union_mode="left_to_right"), BeforeValidator(_not_a_number)]],
-    BeforeValidator(_listed),
+    OneOrMore,
 ]
-Spans = Annotated[list[Annotated[str, AfterValidator(_span)]], BeforeValidator(_listed)]
+Spans = Annotated[list[Annotated[str, AfterValidator(_span)]], OneOrMore]
 Hours = Annotated[float, NotBool, Field(ge=0, le=100_000)]
 Step = Annotated[float, NotBool, Field(ge=1 / 60, le=1000)]
 Whole = Annotated[int, NotBool, Field(ge=0, le=100_000)]
-Needs = Annotated[list[Whole], BeforeValidator(_listed)]
+Needs = Annotated[list[Whole], OneOrMore]
 Per = Literal["week", "period"]
 
 

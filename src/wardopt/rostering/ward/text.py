@@ -11,7 +11,7 @@ from wardopt.rostering.instance import Origin, RosterInstance
 from wardopt.rostering.ward.lowering import joined, lower_ward
 from wardopt.rostering.ward.schema import Demand, Nurse, Shared, WardFile
 from wardopt.source import Source
-from wardopt.validation import validated
+from wardopt.validation import revised
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,10 @@ class WardText:
 
     def _with_nurses(self, key: str, value: Callable[[Nurse], Any]) -> "WardText":
         nurses = [nurse.model_copy(update={key: value(nurse)}) for nurse in self.own.nurse]
-        return replace(self, own=self.own.model_copy(update={"nurse": nurses}))
+        return self._with(nurse=nurses)
+
+    def _with(self, **keys: Any) -> "WardText":
+        return replace(self, own=self.own.model_copy(update=keys))
 
     def staffed(self, staff: Sequence[str]) -> "WardText":
         """A new nurse has the last one's contract, groups and skills."""
@@ -49,8 +52,8 @@ class WardText:
         model = next(n for n in reversed(self.own.nurse) if n.name not in self.absent)
         fresh: dict[str, Any] = {"leave": [], "history": [], "totals": {}}
         extras = [model.replace(name=name, **fresh) for name in staff if name not in listed]
-        own = self.own.model_copy(update={"nurse": [*self.own.nurse, *extras]})
-        return replace(self, own=own, absent=frozenset(listed - set(staff)))
+        enlarged = self._with(nurse=[*self.own.nurse, *extras])
+        return replace(enlarged, absent=frozenset(listed - set(staff)))
 
     def with_demand(self, change: Change) -> "WardText":
         def label(entry: Demand) -> list[str]:
@@ -63,11 +66,9 @@ class WardText:
         def moved(entry: Demand) -> Demand:
             limits = {k: old for k in ("need", "min", "max") if (old := getattr(entry, k))}
             new = {key: [n and change.whole(n) for n in old] for key, old in limits.items()}
-            return validated(Demand, dict(entry) | new) if names & {*label(entry)} else entry
+            return revised(entry, **new) if names & {*label(entry)} else entry
 
-        return replace(
-            self, own=self.own.model_copy(update={"demand": [*map(moved, self.own.demand)]})
-        )
+        return self._with(demand=[*map(moved, self.own.demand)])
 
     def lower(self, like: RosterInstance | None = None) -> RosterInstance:
         instance = lower_ward(self.parts, self.absent)
