@@ -7,6 +7,7 @@ from datetime import date, datetime, timedelta
 from typing import Literal
 
 from wardopt.errors import LocatedError
+from wardopt.names import folded
 from wardopt.source import Source
 
 Order = Literal["day-first", "month-first"]
@@ -14,6 +15,10 @@ Order = Literal["day-first", "month-first"]
 _MONTHS = (
     *("January", "February", "March", "April", "May", "June", "July", "August"),
     *("September", "October", "November", "December"),
+)
+_DUTCH_AND_TURKISH = (
+    *("januari ocak", "februari şubat", "maart mrt mart", "nisan", "mei mayis", "juni haziran"),
+    *("juli temmuz", "augustus ağustos", "eylül", "oktober ekim", "kasim", "aralik"),
 )
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _TIME = re.compile(
@@ -23,13 +28,16 @@ _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[\s.,]+")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)")
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
-_DAY_AND_NAME = re.compile(_DAY + r"[-\s.]+(?P<month>[a-z]{3,9})[-\s.,]+(?P<year>\d{4}|\d\d)")
-_NAME_AND_DAY = re.compile(r"(?P<month>[a-z]{3,9})[\s.]+" + _DAY + r"[\s,]+(?P<year>\d{4})")
+_MONTH = r"(?P<month>[^\W\d]{3,9})"
+_DAY_AND_NAME = re.compile(_DAY + r"[-\s.]+" + _MONTH + r"[-\s.,]+(?P<year>\d{4}|\d\d)")
+_NAME_AND_DAY = re.compile(_MONTH + r"[\s.]+" + _DAY + r"[\s,]+(?P<year>\d{4})")
+_DAYS_OF_A_MONTH = re.compile(r"^(\d\d?) ?(?:-|\u2013|\.\.) ?(\d\d?)( [^\W\d]{3}.*)")
+_UP_TO = re.compile(r"\.\.|\u2013|\s(?:to|-)\s|(?<=\d[./]\d{4})-")
 
 
 def readings(text: str) -> dict[Order, date]:
     """What the text means in each order in which it is a date at all. A time of day is dropped."""
-    text = _WEEKDAY.sub("", _TIME.sub("", text.strip()[:80]).lower())
+    text = _WEEKDAY.sub("", folded(_TIME.sub("", text.strip()[:80])))
     numbers: dict[Order, tuple[int, ...]] = {}
     if parts := _YEAR_LAST.fullmatch(text):
         first, second, year = map(int, parts.groups())
@@ -37,8 +45,7 @@ def readings(text: str) -> dict[Order, date]:
     elif parts := _YEAR_FIRST.fullmatch(text):
         numbers["day-first"] = numbers["month-first"] = (*map(int, filter(None, parts.groups())),)
     elif parts := _DAY_AND_NAME.fullmatch(text) or _NAME_AND_DAY.fullmatch(text):
-        names = [month.lower().startswith(parts["month"]) for month in _MONTHS]
-        month = names.index(True) + 1 if any(names) else 0
+        month = _month_called(parts["month"])
         numbers["day-first"] = numbers["month-first"] = int(parts["year"]), month, int(parts["day"])
     found: dict[Order, date] = {}
     for order, (year, month, day) in numbers.items():
@@ -46,6 +53,14 @@ def readings(text: str) -> dict[Order, date]:
         with suppress(ValueError):
             found |= {order: date(year, month, day)} if 1900 <= year <= 2200 else {}
     return found
+
+
+def _month_called(word: str) -> int:
+    """From 1, by a name or its beginning; 0 if it is none."""
+    for month, (english, others) in enumerate(zip(_MONTHS, _DUTCH_AND_TURKISH, strict=True), 1):
+        if any(name.startswith(word) for name in (english.lower(), *others.split())):
+            return month
+    return 0
 
 
 def one_date(text: str) -> date:
@@ -62,7 +77,8 @@ def days_between(text: str, start: date, days: int) -> range:
 
     Of the two readings of 03/04/2026, one with no day in the period is not meant.
     """
-    ends = [readings(end) for end in re.split(r"\.\.|\s(?:to|-|\u2013)\s", text)]
+    written = _UP_TO.split(_DAYS_OF_A_MONTH.sub(r"\1\3..\2\3", text))
+    ends = [readings(end) or _in_the_nearest_year(end, start, days) for end in written]
     if len(ends) > 2 or not all(ends):
         raise LocatedError(f"{text!r} is not a date such as 2026-03-14")
     spans = {
@@ -77,6 +93,14 @@ def days_between(text: str, start: date, days: int) -> range:
     return spans.pop()
 
 
+def _in_the_nearest_year(text: str, start: date, days: int) -> dict[Order, date]:
+    """A spreadsheet shows, and saves, a typed date as 8-Mar. Within a year that has one meaning."""
+    middle = start + timedelta(days // 2)
+    years = range(middle.year - 1, middle.year + 2) if days <= 365 else ()
+    found = filter(None, (readings(f"{text} {year}") for year in years))
+    return min(found, key=lambda own: min(abs(day - middle) for day in own.values()), default={})
+
+
 def spoken(day: date) -> str:
     """Such as "Sat 14 March", in English whatever the locale."""
     return f"{WEEKDAYS[day.weekday()]} {day.day} {_MONTHS[day.month - 1]}"
@@ -86,10 +110,14 @@ class DateReader:
     """Reads a column of dates and times, in the one order that fits them all."""
 
     def __init__(
-        self, source: Source, cells: Sequence[tuple[int, str]], order: Order | None
+        self,
+        source: Source,
+        cells: Sequence[tuple[int, str]],
+        order: Order | None = None,
+        remedy: str = "write it as 2026-03-14",
     ) -> None:
         """`cells` are all the dates with their lines: one like 13/01/2026 settles the order."""
-        self._source, self._order = source, order
+        self._source, self._order, self._remedy = source, order, remedy
         self.remark: tuple[int, str] | None = None
         for line, cell in cells if order is None else ():
             if len(found := readings(cell)) == 1:
@@ -101,7 +129,7 @@ class DateReader:
         """The clock time as written; a time zone is ignored."""
         found, clock = readings(cell), _TIME.search(cell)
         if self._order is None and len(set(found.values())) > 1:
-            cause = f"{cell!r} could be day-first or month-first; say which with --dates"
+            cause = f"{cell!r} could be day-first or month-first; {self._remedy}"
             raise self._source.error(line, cause)
         try:
             midnight = datetime.combine(found[self._order or "day-first"], datetime.min.time())

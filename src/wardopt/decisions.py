@@ -8,22 +8,24 @@ from typing import Any
 from wardopt.decoding import LARGEST_FILE
 from wardopt.errors import InputError, LocatedError, Location
 from wardopt.evaluation import Evaluation
+from wardopt.forms.reading import settings_sheet
 from wardopt.ledger import disputes_over
 from wardopt.method import Answer
 from wardopt.problem import Decision, Instance, problem_of
 from wardopt.result import Result, Solution
 from wardopt.source import PathArgument, Source
+from wardopt.workbooks import Sheet
 
 _log = logging.getLogger("wardopt")
 
 
 def evaluate(instance: Instance, decision: Any) -> Evaluation:
-    """Score a decision, a result's best decision, or the one in a CSV or JSON file."""
+    """Score a decision, a result's best decision, or the one in a CSV, xlsx or JSON file."""
     return problem_of(instance).evaluate(instance, decision_from(instance, decision))
 
 
 def read_solution(instance: Instance, path: PathArgument) -> Decision:
-    """The decision in a CSV or JSON file, checked against the instance's names and sizes."""
+    """The decision in a CSV, xlsx or JSON file, checked against the instance's names and sizes."""
     decision: Decision = read_answers(instance, path)[0].decision
     return decision
 
@@ -45,9 +47,10 @@ def read_answers(instance: Instance, path: PathArgument) -> list[Answer]:
     problem = problem_of(instance)
     if str(path) in (landmarks := problem.landmarks(instance)) and not Path(path).is_file():
         return [Answer(landmarks[str(path)])]
-    source = Source.open(
-        path, 10 * LARGEST_FILE
-    )  # a saved front may be far larger than an instance
+    # A saved front may be far larger than an instance.
+    source = Source.open(path, 10 * LARGEST_FILE)
+    if isinstance(source, Sheet) and source is settings_sheet(source.book):
+        raise InputError(f"{path}: this is an instance; give an answer to it, as --out saves one")
     if not source.looks_like_json:
         return [Answer(decision) for decision in problem.read_table(instance, source)]
     data = source.json()

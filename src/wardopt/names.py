@@ -18,6 +18,11 @@ def _printable(name: str) -> str:
 Name = Annotated[str, AfterValidator(_printable)]
 
 
+def folded(word: str) -> str:
+    """In small letters, with a Turkish spreadsheet's two kinds of i as one."""
+    return word.replace("\u0130", "i").replace("\u0131", "i").casefold()
+
+
 def as_typed(text: str) -> str:
     """What looks alike is alike: macOS writes an accent apart, and pasting brings hard spaces."""
     return text if text.isascii() else unicodedata.normalize("NFC", text).replace("\u00a0", " ")

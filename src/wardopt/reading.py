@@ -13,8 +13,10 @@ from wardopt.errors import Faults, InputError, LocatedError, unknown
 from wardopt.forms.reading import problem_in, read_form, settings_sheet
 from wardopt.problem import Instance, problem_named, problem_of, problems
 from wardopt.source import PathArgument, Source
-from wardopt.validation import Frozen, validated
-from wardopt.workbooks import Sheet
+from wardopt.validation import UNREADABLE, Frozen, validated
+from wardopt.workbooks import RESULT_SHEETS, Sheet
+
+_IS_A_RESULT = "this is a result; give the instance that it belongs to"
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,9 @@ def _read_source(source: Source, params: dict[str, Any]) -> Instance:
         return read_document(source, source.toml(), params)
     formats = [form for problem in problems().values() for form in problem.formats]
     form = next((form for form in formats if form.recognises(source)), None)
+    if form is None and isinstance(source, Sheet):
+        cause = "an instance's workbook has a sheet 'settings'; wardopt new writes one"
+        raise source.error(1, _IS_A_RESULT if source.name in RESULT_SHEETS else cause)
     if form is None:
         names = ", ".join([*(form.name for form in formats), "JSON", "TOML", "workbook"])
         line = next(source.lines(), (1, ""))[0]
@@ -90,7 +95,7 @@ def _parameters(source: Source, model: type[Frozen], params: dict[str, Any]) -> 
 def read_document(source: Source, data: dict[str, Any], params: dict[str, Any]) -> Instance:
     with source.locating():
         if "solutions" in data or "results" in data:
-            raise LocatedError("this is a result; give the instance that it belongs to")
+            raise LocatedError(_IS_A_RESULT)
         if "problem" not in data:
             raise LocatedError(f"the key 'problem' is missing: one of {', '.join(problems())}")
         problem = problem_named(data["problem"])
@@ -102,6 +107,9 @@ def read_document(source: Source, data: dict[str, Any], params: dict[str, Any]) 
         # A model finds these only once all else is sound.
         with faults.caught(), source.locating():
             _check_names(data, problem.named_lists)
+        if not source.looks_like_json:  # what a program stored may repeat itself on purpose
+            with faults.caught(), source.locating():
+                _check_repeats(data, [key for key in data if key not in problem.named_lists])
         instance: Instance = parse(source, {"name": source.path.stem} | data | changes)
     return instance
 
@@ -110,6 +118,18 @@ def _check_lengths(data: dict[str, Any], limits: Mapping[str, int]) -> None:
     for key, most in limits.items():
         if isinstance(entries := data.get(key), list) and len(entries) > most:
             raise LocatedError(f"{key}: there are {len(entries):,}; at most {most:,} fit", (key,))
+
+
+def _check_repeats(data: dict[str, Any], keys: Iterable[str]) -> None:
+    """A row that was pasted twice would silently double its weight."""
+    with Faults() as faults:
+        for key in (key for key in keys if isinstance(data[key], list)):
+            seen: dict[str, int] = {}
+            for position, entry in enumerate(data[key]):
+                if not isinstance(entry, dict) or UNREADABLE in entry.values():
+                    continue
+                if seen.setdefault(repr(sorted(entry.items())), position) != position:
+                    faults.add(LocatedError(f"this {key} appears twice", (key, position)))
 
 
 def _check_names(data: dict[str, Any], keys: Iterable[str]) -> None:

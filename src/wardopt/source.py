@@ -70,9 +70,9 @@ class Source:
     def place(self, line: int) -> str:
         return f"{self.path}, line {line}"
 
-    def place_of(self, location: Location) -> str:
+    def error_in_data(self, location: Location, cause: str) -> InputError:
         find = self._json_place if self.looks_like_json else self._toml_place
-        return self.place(self._line_at(find(location)))
+        return self.error(self._line_at(find(location)), cause)
 
     def error(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.place(line)}: {cause}")
@@ -138,15 +138,17 @@ class Source:
 
     def locating(self, *prefix: str | int) -> AbstractContextManager[None]:
         """Give errors about this file's JSON or TOML data, below `prefix`, their line."""
-        return _placing(lambda location: self.place_of((*prefix, *location)))
+        return _placing(lambda at, cause: self.error_in_data((*prefix, *at), cause))
 
     def at(self, line: int) -> AbstractContextManager[None]:
         """Give errors that have no line yet this one."""
-        return _placing(lambda _: self.place(line))
+        return _placing(lambda _, cause: self.error(line, cause))
 
     def by_name(self, lines: Mapping[str, int]) -> AbstractContextManager[None]:
         """Give errors the line of the name that their location begins with."""
-        return _placing(lambda at: self.place(lines[str(at[0])] if at else self.last_line))
+        return _placing(
+            lambda at, cause: self.error(lines[str(at[0])] if at else self.last_line, cause)
+        )
 
     def _line_at(self, place: int) -> int:
         return self.text.count("\n", 0, max(place, 0)) + 1
@@ -203,14 +205,14 @@ def _delimiter(text: str) -> str:
 
 
 @contextmanager
-def _placing(place: Callable[[Location], str]) -> Iterator[None]:
+def _placing(placed: Callable[[Location, str], InputError]) -> Iterator[None]:
     try:
         yield
     except InputError as error:
         with Faults() as faults:
             for part in error.parts:
                 is_loose = isinstance(part, LocatedError) and str(part)
-                faults.add(InputError(f"{place(part.location)}: {part}") if is_loose else part)
+                faults.add(placed(part.location, str(part)) if is_loose else part)
 
 
 def _unguard(cell: str) -> str:

@@ -7,14 +7,13 @@ from dataclasses import dataclass
 from itertools import chain, repeat
 
 from wardopt.errors import Faults, LocatedError, unknown
+from wardopt.names import folded
 from wardopt.source import Exact, Row, Source
 
 TOTALS = ("total", "totals", "sum", "grand total", "totaal", "toplam")
 FREE_TEXT = ("note", "notes", "remark", "remarks", "comment", "comments")
 
 TITLE_ROWS = 12
-_DOTTED = str.maketrans("\u0130\u0131", "ii")
-"""A Turkish spreadsheet's capitals and small letters."""
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
@@ -26,7 +25,7 @@ class Record:
 
 
 def column_name(cell: str) -> str:
-    return re.sub(r"[\s-]+", "_", cell.strip().translate(_DOTTED).casefold())
+    return re.sub(r"[\s-]+", "_", folded(cell.strip()))
 
 
 def has_column(source: Source, name: str) -> bool:

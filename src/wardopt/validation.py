@@ -1,5 +1,6 @@
 """The base of all validated data, and pydantic's findings in plain words."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from types import GenericAlias
 from typing import Annotated, Any, NoReturn, Self, TypeVar, get_args
@@ -11,6 +12,18 @@ from wardopt.errors import MOST_FAULTS, Faults, LocatedError, Location, unknown
 Model = TypeVar("Model", bound=BaseModel)
 Key = TypeVar("Key")
 Value = TypeVar("Value")
+
+_PLAIN_WORDS = {
+    "^input should": "must",
+    "a valid integer.*": "a whole number",
+    "a valid number.*": "a number",
+    "a valid boolean.*": "true or false",
+    "a valid string": "text",
+    "a valid dictionary.*": "a table of keys and values",
+    "valid (tuple|list)": "list",
+    "^(tuple|list) should": "the list must",
+    " after validation": "",
+}
 
 
 def _not_a_bool(value: Any) -> Any:
@@ -71,7 +84,7 @@ def validated(model: type[Model], values: Mapping[str, Any], kind: str = "key") 
     places: dict[Location, Any] = {}
     for one in found:  # a union has a complaint for each of its members
         places.setdefault(_in_the_data(values, one["loc"], one["type"] == "missing"), one)
-    # A misspelt key explains the "field required" beside it, and a bad item its short list.
+    # A misspelt key explains the missing one beside it, and a bad item its short list.
     misspelt = {at[:-1] for at, one in places.items() if one["type"] == "extra_forbidden"}
     outer = {at[:length] for at in places for length in range(len(at))}
     with Faults() as faults:
@@ -110,8 +123,12 @@ def _fault(model: type[BaseModel], kind: str, location: Location, found: Any) ->
         return LocatedError(unknown(kind, found["loc"][-1], _keys_at(model, location)), location)
     if given is UNREADABLE:
         return LocatedError("", location)
+    where = ".".join(map(str, location))
+    if found["type"] == "missing":
+        return LocatedError(f"{where} is missing", location)
     stock = found["msg"][0].lower() + found["msg"][1:]
-    stock = stock.replace("valid tuple", "list").replace("tuple should", "the list should")
+    for jargon, plain in _PLAIN_WORDS.items():
+        stock = re.sub(jargon, plain, stock)
     if found["type"] == "union_tag_invalid":
         tags = found["ctx"]["expected_tags"].replace("'", "").split(", ")
         stock = unknown("type", found["ctx"]["tag"], tags)
@@ -120,7 +137,6 @@ def _fault(model: type[BaseModel], kind: str, location: Location, found: Any) ->
     text = str(cause) if isinstance(cause, ValueError) else stock
     if isinstance(given, str | int | float):
         text += f" (got {given!r:.80})"
-    where = ".".join(map(str, location))
     return LocatedError(f"{where}: {text}" if where else text, location)
 
 

@@ -20,11 +20,12 @@ from wardopt.source import Exact, Row, Source
 MOST_CELLS = 5_000_000
 MENU_SHEET = "lists"
 """Holds the choices of a form's drop-downs, and is never read."""
+RESULT_SHEETS = ("roster", "result")
+"""Where wardopt writes a decision."""
 
 Lines = dict[int, list[str]]
 
 _LINES_OF_TEXT = 20
-_OUR_SHEETS = ("roster", "result")
 
 
 @dataclass(frozen=True)
@@ -68,11 +69,7 @@ def book_of(
 def first_sheet(path: Path, data: bytes) -> Sheet:
     """The one that wardopt would have written, or else the first with something."""
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > LARGEST_FILE:
-                raise InputError(
-                    f"{path}: it unpacks to over the limit of {LARGEST_FILE // 10**6} MB"
-                )
+        _check_archive(path, data)
         with warnings.catch_warnings(action="ignore"):
             tables = _texts(path, data)
         book = book_of(path, {name: sorted(lines.items()) for name, lines in tables.items()})
@@ -80,7 +77,7 @@ def first_sheet(path: Path, data: bytes) -> Sheet:
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
         raise InputError(f"{path}: not a readable xlsx workbook: {error!s:.200}") from None
-    sheets = sorted(book.values(), key=lambda sheet: sheet.name.casefold() not in _OUR_SHEETS)
+    sheets = sorted(book.values(), key=lambda sheet: sheet.name.casefold() not in RESULT_SHEETS)
     if (sheet := next((sheet for sheet in sheets if sheet.table), None)) is None:
         raise InputError(f"{path}: the workbook is empty")
     return sheet
@@ -99,6 +96,14 @@ def as_text(value: Any) -> str:
     if isinstance(value, time):
         return f"{value:%H:%M}"
     return "" if value is None else as_typed(str(value)).strip()
+
+
+def _check_archive(path: Path, data: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > LARGEST_FILE:
+            raise InputError(f"{path}: it unpacks to over the limit of {LARGEST_FILE // 10**6} MB")
+        if "mimetype" in archive.namelist():
+            raise InputError(f"{path}: an OpenDocument file; save it as .xlsx")
 
 
 def _texts(path: Path, data: bytes) -> dict[str, Lines]:

@@ -60,11 +60,11 @@ def test_each_hard_rule(instance, plan, broken):
     [
         ("capacity = 8", "capacity = [8, 8]", "line 5: capacity has 2 numbers; give one, or 7"),
         ('"Sun"', '"Sunn"', "line 6: unknown day 'Sunn'; did you mean 'Sun'?"),
-        ('"absolute"', '"linear"', "line 7: deviation: input should be 'squared' or 'absolute'"),
+        ('"absolute"', '"linear"', "line 7: deviation: must be 'squared' or 'absolute'"),
         ("9 = 0.2", "9 = 0.1", "line 17: category.0.stay: the chances of a stay sum to 0.9"),
         ("closed = [5]", "closed = [7]", "line 18: the closed day 7 is outside the cycle"),
         ("{ nursing", "{ nurses", "line 22: unknown resource 'nurses'; did you mean 'nursing'?"),
-        ("per_cycle = 4", "per_cycle = -4", "line 26: category.1.per_cycle: input should be"),
+        ("per_cycle = 4", "per_cycle = -4", "line 26: category.1.per_cycle: must be"),
         (
             "stay = 1",
             "stay = 2.5",

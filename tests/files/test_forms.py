@@ -2,6 +2,7 @@
 
 import json
 import tomllib
+import zipfile
 from datetime import date, datetime
 from pathlib import Path
 
@@ -101,6 +102,69 @@ def test_a_form_as_someone_fills_it_in(ward):
     assert wardopt.read("w.xlsx").digest == ward.digest
 
 
+@pytest.mark.parametrize(
+    ("problem", "sheet", "cell", "typed"),
+    [
+        ("rostering", "staff", "C4", "8-10 March 2027"),
+        ("rostering", "staff", "C4", "8-Mar, 9 mrt, March 10"),
+        ("rostering", "staff", "C4", "08.03.2027-10.03.2027"),
+        ("rostering", "shifts", "B3", "0700-1500"),
+        ("rostering", "shifts", "B5", "10pm to 7:00 AM"),
+        ("rostering", "demand", "C3", "Mon-Fri"),
+        ("rostering", "demand", "C4", "Thursday to Wed"),
+        ("rostering", "requests", "C3", "OFF"),
+        ("rostering", "settings", "C5", "2027 is the last year of this ward"),
+        ("admissions", "settings", "B7", "saturday; SUN"),
+        ("admissions", "categories", "C4", "2 = 0,8; 9 = 0,2"),
+        ("admissions", "categories", "C4", "2: 80%, 9: 20 %"),
+        ("admissions", "categories", "J4", "theatre = 4"),
+    ],
+)
+def test_a_cell_as_someone_types_it(problem, sheet, cell, typed):
+    template(problem).save("i.xlsx")
+    edit("i.xlsx", **{sheet: {cell: typed}})
+    assert wardopt.read("i.xlsx").digest == template(problem).digest
+
+
+@pytest.mark.parametrize(
+    ("problem", "sheet", "cells", "cause"),
+    [
+        (
+            "rostering",
+            "rules",
+            {"A9": "whole weekends", "B9": 10},
+            "row 9: this rule appears twice",
+        ),
+        ("rostering", "demand", {"A9": "N", "D9": 1}, "row 9: this demand appears twice"),
+        ("rostering", "shifts", {"B4": "2-10pm"}, "row 4: hours: give am or pm at both ends"),
+        ("rostering", "shifts", {"B4": "14pm-10pm"}, "row 4: hours: '14pm' is not a time"),
+        ("rostering", "demand", {"C3": "weekends-Mon"}, "row 3: unknown day 'weekends-Mon'"),
+        ("admissions", "settings", {"B5": 8, "C5": 6}, "row 5: target: its values go in one cell"),
+        ("admissions", "settings", {"B7": "Sat", "C7": "Sun"}, "row 7: closed: its values go in"),
+        ("admissions", "categories", {"C4": "2 = 0.5, 2 = 1"}, "row 4: stay: expected pairs"),
+    ],
+)
+def test_a_cell_that_would_change_the_instance_unseen_is_refused(problem, sheet, cells, cause):
+    template(problem).save("i.xlsx")
+    edit("i.xlsx", **{sheet: cells})
+    assert cause in faults(wardopt.read, "i.xlsx")[0]
+
+
+def test_the_wrong_kind_of_workbook_is_named(ward):
+    ward.save("w.xlsx")
+    wardopt.solve(ward, lambda i: dict.fromkeys(i.nurses, ["E"] * 14)).save("r.xlsx", ward)
+    assert "this is a result" in faults(wardopt.read, "r.xlsx")[0]
+    assert "this is an instance" in faults(wardopt.read_solution, ward, "w.xlsx")[0]
+    with zipfile.ZipFile("w.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+    assert "save it as .xlsx" in faults(wardopt.read, "w.ods")[0]
+    for sheet, cause in (("staff", "the sheet 'staff' is missing"), ("settings", "wardopt new")):
+        book = openpyxl.load_workbook("w.xlsx")
+        del book[sheet]
+        book.save("w.xlsx")
+        assert cause in faults(wardopt.read, "w.xlsx")[0]
+
+
 def test_a_hidden_sheet_and_merged_cells_lose_nothing(ward):
     ward.save("w.xlsx")
     book = openpyxl.load_workbook("w.xlsx")
@@ -139,10 +203,10 @@ def test_all_of_a_forms_faults_come_at_once_with_their_sheet_and_row(ward):
         "'settings', row 20: unknown setting 'holydays'",
         "'shifts', row 5: night: expected yes or no",
         "'staff', row 8: the nurse 'Ana' appears twice",
-        "'rules', row 5: rule.2: unknown type 'resst'; did you mean 'rest'?",
-        "'settings', row 6: days: input should be a valid integer",
-        "'demand', row 3: demand.0.weight: input should be greater than or equal to 0",
-        "'demand', row 4: demand.1.min.0: input should be a valid integer",
+        "'rules', row 5: unknown type 'resst'; did you mean 'rest'?",
+        "'settings', row 6: days: must be a whole number",
+        "'demand', row 3: weight: must be greater than or equal to 0",
+        "'demand', row 4: min: must be a whole number",
     ]
     found = faults(wardopt.read, "w.xlsx")
     assert [sum(text in line for line in found) for text in expected] == [1] * len(found)
@@ -161,8 +225,7 @@ def test_instances_from_dataframes(ward):
         {"name": ["007", "NA"], "offered_load": [3.5, -1], "current_beds": [4, None]}
     )
     assert faults(wardopt.from_frames, "beds", departments=table) == [
-        "DataFrames, sheet 'departments', row 3: department.1.offered_load: input should be "
-        "greater than 0 (got -1)"
+        "DataFrames, sheet 'departments', row 3: offered_load: must be greater than 0 (got -1)"
     ]
     table = table.assign(offered_load=[3.5, 1], current_beds=[4, 2])
     assert wardopt.from_frames("beds", departments=table).today == {"007": 4, "NA": 2}

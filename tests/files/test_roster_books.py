@@ -113,6 +113,19 @@ def test_last_periods_roster_is_the_history(ward, suffix, caplog):
     assert tired == [{"nurse": "Cem", "day": 0}]
 
 
+@pytest.mark.parametrize("days", [("26-2-2027", "27-2-2027", "28-2-2027"), (4, 5, 6)])
+def test_a_history_may_be_a_list_without_its_days_off(ward, days):
+    ward.save("w.toml")
+    text = "Nurse;Date;Shift\nAna;{2};N\nBo;{0};E\nBo;{1};off\nGone;{1};E\nTotal;;3\n".format(*days)
+    Path("last.csv").write_text(text)
+    history = wardopt.read("w.toml", history="last.csv").history
+    assert history == {"Ana": (None, None, "N"), "Bo": ("E", None, None)}
+    Path("last.csv").write_text(text.replace("Gone", "Bo"))
+    assert (
+        "line 5: line 4 already gives 'Bo'" in faults(wardopt.read, "w.toml", history="last.csv")[0]
+    )
+
+
 def test_a_dated_history_must_reach_the_day_before(ward):
     wardopt.solve(ward, lambda i: {nurse: ["E"] * 14 for nurse in i.nurses}).save("last.xlsx", ward)
     assert rows("last.xlsx", "roster")[2][1] == datetime(2027, 3, 1)

@@ -78,13 +78,8 @@ def test_what_is_ambiguous_is_refused_with_its_cause(data, cause):
     "text",
     [
         *("2026-03-14", "2026/3/14", "20260314", "14-03-2026", "14.3.26", "3/14/2026"),
-        *(
-            "14 March 2026",
-            "14-Mar-26",
-            "Sat 14th Mar 2026",
-            "March 14, 2026",
-            "2026-03-14 00:00:00",
-        ),
+        *("14 March 2026", "14-Mar-26", "Sat 14th Mar 2026", "March 14, 2026"),
+        *("2026-03-14 00:00:00", "14 maart 2026", "14-mrt-26", "14 MART 2026"),
     ],
 )
 def test_the_usual_spellings_of_a_date(text):
@@ -96,6 +91,29 @@ def test_a_period_settles_the_order_of_a_date_if_it_can():
     assert days_between("03/04/2026", date(2026, 3, 1), 28) == range(3, 4)
     assert "day-first or month-first" in faults(days_between, "03/04/2026", date(2026, 3, 1), 60)[0]
     assert "not a date" in faults(one_date, "14 Marmalade 2026")[0]
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "januari februari maart april mei juni juli augustus september oktober november december",
+        "jan feb mrt apr mei jun jul aug sep okt nov dec",
+        "Ocak Şubat Mart Nisan Mayıs Haziran Temmuz Ağustos Eylül Ekim Kasım Aralık",  # noqa: RUF001
+        "OCA ŞUB MAR NİS MAY HAZ TEM AĞU EYL EKİ KAS ARA",
+    ],
+)
+def test_dutch_and_turkish_months(names):
+    assert [one_date(f"1 {name} 2026").month for name in names.split()] == list(range(1, 13))
+
+
+def test_a_period_of_up_to_a_year_settles_a_missing_year():
+    december = date(2026, 12, 21)
+    assert days_between("30-Dec..2-Jan", december, 28) == range(9, 13)
+    assert days_between("20 Dec", december, 365) == range(364, 365)
+    assert days_between("21 Dec", december, 365) == range(1)
+    assert "has no day in" in faults(days_between, "20 Dec", december, 28)[0]
+    assert "not a date" in faults(days_between, "21 Dec", december, 366)[0]
+    assert "not a date" in faults(days_between, "22/12", december, 28)[0]
 
 
 def lines_of(found):
@@ -149,6 +167,11 @@ def test_all_faults_of_a_roster_a_plan_and_a_log_come_at_once(tiny):
         "admitted,discharged,specialism,type\nsoon,2026-01-02,a,elective\n2026-01-01,,a,odd\n"
     )
     assert lines_of(faults(wardopt.admissions.analyse_log, "l.csv")) == [2, 3]
+
+
+def test_all_bad_numbers_of_an_nsplib_instance_come_at_once():
+    Path("i.nsp").write_text("2 2 2\n1 0\n-1 0\n1 x 1 1\n1 1 nan 1\n")
+    assert lines_of(faults(wardopt.read, "i.nsp", case=SAMPLES / "nsplib.gen")) == [3, 4, 5]
 
 
 def test_a_flood_of_faults_is_cut_short():

@@ -151,7 +151,7 @@ def test_what_cannot_be_read_says_why(call, message):
     [
         ('["Ana"]', '["Anna"]', "rule 'wish': unknown nurse 'Anna'"),
         ('"weight": 3', '"wieght": 3', "unknown key 'wieght'; did you mean 'weight'"),
-        ('"weight": 3', '"weight": NaN', "weight: input should be a finite number"),
+        ('"weight": 3', '"weight": NaN', "weight: must be a finite number"),
     ],
 )
 def test_a_fault_in_a_json_instance_has_its_line(tiny, old, new, message):

@@ -81,7 +81,7 @@ def test_a_method_is_left_out_only_where_it_does_not_apply(methods):
     ("text", "line", "cause"),
     [
         (HEAD + "time_limt = 3", 2, "did you mean 'time_limit'"),
-        ('methods = ["anneal"]', 1, "instances: field required"),
+        ('methods = ["anneal"]', 1, "instances is missing"),
         ('seeds = 2\ninstances = ["gone*.txt"]', 2, "no file matches gone"),
         ('instances = ["$NOT_SET/a.txt"]', 1, "NOT_SET is not set"),
         ('instances = ["smal-ward"]', 1, "did you mean 'small-ward'"),
@@ -98,7 +98,7 @@ def test_a_method_is_left_out_only_where_it_does_not_apply(methods):
         ),
         (HEAD + 'methods = [{ method = "anneal", grid = { block = [3, -1] } }]', 2, "block"),
         (HEAD + "seeds = [1, 1]", 2, "each only once"),
-        (HEAD + "seeds = [true]", 2, "valid integer"),
+        (HEAD + "seeds = [true]", 2, "whole number"),
         (HEAD + "time_limit = 0", 2, "greater than 0"),
         (HEAD + "threads = 1000", 2, "a run has 1000 threads"),
         (HEAD + "seeds = 2000000\nmethods = ['anneal', 'cpsat']", 1, "at most 2,000,000"),

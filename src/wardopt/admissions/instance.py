@@ -41,6 +41,12 @@ def _as_distribution(value: Any) -> Any:
     return {value: 1} if type(value) in (int, float) else value
 
 
+def _spelt_alike(day: int | str) -> int | str:
+    """So that SATURDAY gives the same instance, and digest, as Sat."""
+    weekday = _weekday(day) if isinstance(day, str) else None
+    return day if weekday is None else WEEKDAYS[weekday]
+
+
 def _sums_to_one(chances: Mapping[int, float]) -> FrozenDict[int, float]:
     if abs((total := math.fsum(chances.values())) - 1) > 1e-6:
         raise ValueError(f"the chances of a stay sum to {total:g}, not 1")
@@ -50,7 +56,7 @@ def _sums_to_one(chances: Mapping[int, float]) -> FrozenDict[int, float]:
 Amount = Annotated[float, BeforeValidator(_from_fraction), NotBool, Field(ge=0, le=1e6)]
 ByDay = Annotated[Frozenlist[Amount], OneOrMore]
 """A number for each day of the cycle, or one for all."""
-Days = Annotated[Frozenlist[int | str], OneOrMore]
+Days = Annotated[Frozenlist[Annotated[int | str, AfterValidator(_spelt_alike)]], OneOrMore]
 """Positions in the cycle, from 0, or weekdays' names. Day 0 is a Monday."""
 Stay = Annotated[
     Mapping[Annotated[int, Field(ge=0, le=LONGEST_STAY)], Amount],
@@ -79,7 +85,7 @@ class Category(Frozen):
     max_admissions: ByDay | None = None
     current: ByDay | None = None
     """Today's admissions, to compare with."""
-    use: Annotated[Mapping[str, Frozenlist[Amount]], AfterValidator(FrozenDict)] = Field(
+    use: Annotated[Mapping[str, ByDay], AfterValidator(FrozenDict)] = Field(
         default={}, validate_default=True
     )
     """By resource: what a patient uses on the day of admission, the day after, and so on."""

@@ -20,6 +20,8 @@ _BETWEEN = {
     "number": r"\s*;\s*|,\s+|\s+",
     "date": r"\s*[;\n]\s*|\s*,(?!\s*\d{4}(?![-/\d]|\.\d))\s*",  # not the one in March 14, 2026
 }
+_PAIR = re.compile(r"""([^=:"']+)[=:]\s*(-?\d+(?:[.,]\d+)?\s*%?)\s*""")
+"""Unlike TOML, this takes decimal commas and percent signs."""
 
 
 def typed(value: Any) -> Any:
@@ -71,6 +73,10 @@ def _scalar(cell: str, kind: Kind) -> Any:
 
 
 def _table(cell: str) -> Any:
+    pairs = [_PAIR.fullmatch(part) for part in re.split(r"[;\n]|,\s", cell.strip("{} "))]
+    numbers = {pair[1].strip(): pair[2] for pair in pairs if pair}
+    if len(numbers) == len(pairs):
+        return {key: number_in(number) for key, number in numbers.items()}
     if "=" not in cell:
         return _scalar(cell, Kind("number"))
     return _toml(cell if cell.startswith("{") else f"{{ {cell} }}")

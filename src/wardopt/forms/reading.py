@@ -2,10 +2,12 @@
 
 import difflib
 import logging
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
+from wardopt.dates import WEEKDAYS
 from wardopt.errors import Faults, InputError, LocatedError, Location, unknown
 from wardopt.forms.cells import value_of
 from wardopt.forms.layout import SETTINGS, Form, Kind
@@ -15,19 +17,38 @@ from wardopt.tables import FREE_TEXT, TITLE_ROWS, Record, column_name, indent_of
 from wardopt.validation import UNREADABLE
 from wardopt.workbooks import Sheet
 
+_FURTHER_VALUE = re.compile(rf"[\d.,/%\s-]*\d[\s%]*|({'|'.join(WEEKDAYS)})([a-z]*day)?", re.I)
+"""Beside a value, this is no remark, and leaving it out would change the instance."""
+
 _log = logging.getLogger("wardopt")
+
+
+class Setting(NamedTuple):
+    line: int
+    key: str
+    value: str
+    beside: str
 
 
 @dataclass(frozen=True)
 class FilledForm(Source):
     places: dict[Location, str] = field(default_factory=dict)
+    sheets: Mapping[str, str] = field(default_factory=dict)
+    """By the key that each has in a TOML file."""
 
     def place(self, line: int) -> str:
         return str(self.path)
 
-    def place_of(self, location: Location) -> str:
+    def error_in_data(self, location: Location, cause: str) -> InputError:
+        """The sheet and the row stand for a path such as demand.0.weight, but for its column."""
         prefixes = (location[:length] for length in range(len(location), 0, -1))
-        return next((self.places[at] for at in prefixes if at in self.places), str(self.path))
+        place = next((self.places[at] for at in prefixes if at in self.places), self.path)
+        path = ".".join(map(str, location))
+        if location and location[0] in self.sheets and cause.startswith(path):
+            column = ".".join(step for step in location[2:] if isinstance(step, str))
+            subject = column if location[1:] else f"the sheet {self.sheets[str(location[0])]!r}"
+            cause = (subject + cause.removeprefix(path)).removeprefix(": ")
+        return InputError(f"{place}: {cause}")
 
 
 def settings_sheet(book: Mapping[str, Sheet]) -> Sheet | None:
@@ -35,7 +56,7 @@ def settings_sheet(book: Mapping[str, Sheet]) -> Sheet | None:
 
 
 def problem_in(settings: Sheet) -> Problem[Any]:
-    for line, key, cell in _pairs(settings):
+    for line, key, cell, _ in _settings_on(settings):
         if key == "problem":
             with settings.at(line):
                 return problem_named(cell.casefold())
@@ -46,7 +67,8 @@ def read_form(
     form: Form, book: Mapping[str, Sheet], faults: Faults
 ) -> tuple[Source, dict[str, Any]]:
     """A faulty cell is marked as such, so that the rest can still be checked."""
-    source, data = FilledForm(next(iter(book.values())).path, ""), dict[str, Any]()
+    sheets = {tab.key: name for name, tab in form.tabs.items()}
+    source, data = FilledForm(next(iter(book.values())).path, "", sheets=sheets), dict[str, Any]()
     tables = _tables(form, book, faults)
     names = {record.cells.get("name", "") for _, records in tables.values() for record in records}
 
@@ -58,11 +80,15 @@ def read_form(
         return UNREADABLE
 
     if (settings := settings_sheet(book)) is not None:
-        for line, key, cell in _pairs(settings):
+        for line, key, cell, beside in _settings_on(settings):
             if key in data:
                 faults.add(settings.error(line, f"{key} appears twice"))
             elif key not in form.settings:
                 faults.add(settings.error(line, unknown("setting", key, form.settings)))
+            elif _FURTHER_VALUE.fullmatch(beside):
+                cause = f"{key}: its values go in one cell, as in {cell}; {beside}"
+                faults.add(settings.error(line, cause))
+                data[key] = UNREADABLE
             else:
                 source.places[key,] = settings.place(line)
                 data[key] = value(settings, line, key, cell, form.settings[key])
@@ -125,13 +151,15 @@ def _header(sheet: Sheet, columns: Collection[str]) -> Row:
     return header
 
 
-def _pairs(sheet: Sheet) -> list[tuple[int, str, str]]:
+def _settings_on(sheet: Sheet) -> list[Setting]:
     """A title or a setting with no value has nothing in the second column."""
     columns = [first := indent_of(sheet.table), first + 1]
-    pairs = []
+    settings = []
     for row in sheet.table:
         if {"setting", "value"} <= set(titles := [column_name(cell) for cell in row.cells]):
             columns = [titles.index("setting"), titles.index("value")]
-        elif cell := [*row.cells, ""][columns[1]]:
-            pairs.append((row.line, column_name(row.cells[columns[0]]), cell))
-    return pairs
+            continue
+        value, beside = [*row.cells, "", ""][columns[1] : columns[1] + 2]
+        if value:
+            settings.append(Setting(row.line, titles[columns[0]], value, beside))
+    return settings

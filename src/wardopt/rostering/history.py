@@ -1,15 +1,15 @@
 """Last period's roster as this period's history."""
 
 import logging
-from datetime import timedelta
+from datetime import date, timedelta
 from os import PathLike
 
-from wardopt.dates import readings
+from wardopt.dates import DateReader, readings
 from wardopt.errors import Faults, InputError
 from wardopt.names import forms
-from wardopt.rostering.instance import RosterInstance
+from wardopt.rostering.instance import MOST_DAYS, MOST_NURSES, RosterInstance
 from wardopt.rostering.roster import Roster, shift_of, spellings_of
-from wardopt.rostering.roster_tables import dates_of, find_grid
+from wardopt.rostering.roster_tables import Grid, dates_of, find_grid, find_list
 from wardopt.source import PathArgument, Row, Source
 
 _log = logging.getLogger("wardopt")
@@ -26,11 +26,7 @@ def with_history(instance: RosterInstance, path: PathArgument) -> RosterInstance
 
 
 def _read(instance: RosterInstance, source: Source) -> Roster:
-    header, rows, repeats = (
-        (None, _json_rows(source), [])
-        if source.looks_like_json
-        else find_grid(instance, source, None)
-    )
+    header, rows, repeats = _grid_in(instance, source)
     nurses, spellings = forms(instance.nurses), spellings_of(instance)
     days = (
         len(header.cells) if header else max((len(row.cells) for row in rows.values()), default=0)
@@ -60,6 +56,45 @@ def _read(instance: RosterInstance, source: Source) -> Roster:
         if names:
             _log.warning("%s as history: %s: %s.", source.path, state, ", ".join(map(repr, names)))
     return history
+
+
+def _grid_in(instance: RosterInstance, source: Source) -> Grid:
+    if source.looks_like_json:
+        return Grid(None, _json_rows(source), [])
+    if listed := find_list(instance, source):
+        return _grid_of_list(source, listed)
+    return find_grid(instance, source, None)
+
+
+def _grid_of_list(source: Source, listed: list[Row]) -> Grid:
+    """A list may leave out days off, so it runs from the first day that it names to the last."""
+    is_dated = any(readings(cell) for cell in listed[0].cells[1:2])
+    dates = DateReader(source, [(row.line, cell) for row in listed for cell in row.cells[1:2]])
+    taken: dict[tuple[str, int], Row] = {}
+    with Faults() as faults:
+        for row in listed:
+            with faults.caught():
+                if len(row.cells) < 3:
+                    raise source.error(row.line, "the row needs a nurse, a day and a shift")
+                nurse, word, _ = row.cells
+                if is_dated:
+                    day = dates.read(row.line, word).toordinal()
+                else:
+                    day = source.whole_number(row.line, word, "the day")
+                if (earlier := taken.setdefault((nurse, day), row)) is not row:
+                    cause = f"line {earlier.line} already gives {nurse!r} on {word}"
+                    raise source.error(row.line, cause)
+    days = range(min(day for _, day in taken), max(day for _, day in taken) + 1)
+    lines = {nurse: row.line for (nurse, _), row in taken.items()}
+    if len(days) > MOST_DAYS or len(lines) > MOST_NURSES:
+        cause = f"a history has at most {MOST_DAYS:,} days and {MOST_NURSES:,} nurses"
+        raise source.error(listed[0].line, cause)
+    rows = {
+        nurse: Row(line, [taken[nurse, d].cells[2] if (nurse, d) in taken else "" for d in days])
+        for nurse, line in lines.items()
+    }
+    labels = [str(date.fromordinal(day) if is_dated else day) for day in days]
+    return Grid(Row(listed[0].line, labels), rows, [])
 
 
 def _days_before(instance: RosterInstance, source: Source, header: Row) -> int:

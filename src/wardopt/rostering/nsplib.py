@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pydantic import Field
 
-from wardopt.errors import InputError
+from wardopt.errors import Faults, InputError
 from wardopt.problem import Format
 from wardopt.rostering.instance import (
     MOST_CELLS,
@@ -37,16 +37,23 @@ class _Numbers:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.line = 1
+        self.faults = Faults()
         self._words = ((line, word) for line, text in source.lines() for word in text.split())
 
     def take(self, meaning: str) -> int:
-        self.line, word = next(self._words, (self.line, ""))
-        if not word:
-            raise self.error(f"the file ends before {meaning}; is it cut short?")
-        return self.source.whole_number(self.line, word, meaning)
+        return self.source.whole_number(*self._word(meaning), meaning)
 
     def take_range(self, meaning: str) -> tuple[int, int]:
         return self.take(f"the minimum of {meaning}"), self.take(f"the maximum of {meaning}")
+
+    def take_entry(self, meaning: str) -> int:
+        """Of a table, on which nothing later depends. A bad one goes to `faults`, and gives 0."""
+        line, word = self._word(meaning)
+        try:
+            return self.source.whole_number(line, word, meaning)
+        except InputError as error:
+            self.faults.add(error)
+        return 0
 
     def finish(self) -> None:
         self.line, word = next(self._words, (self.line, ""))
@@ -55,6 +62,12 @@ class _Numbers:
 
     def error(self, cause: str) -> InputError:
         return self.source.error(self.line, cause)
+
+    def _word(self, meaning: str) -> tuple[int, str]:
+        self.line, word = next(self._words, (self.line, ""))
+        if not word:
+            raise self.error(f"the file ends before {meaning}; is it cut short?")
+        return self.line, word
 
 
 def _recognises(source: Source) -> bool:
@@ -76,8 +89,10 @@ def _read(source: Source, parameters: Parameters) -> RosterInstance:
         raise numbers.error(f"nurses times days times shifts must not exceed {MOST_CELLS:,}")
     nurses = [str(number) for number in range(1, staff + 1)]
     work = ["E", "L", "N"] if kinds == 4 else [f"S{number}" for number in range(1, kinds)]
-    rules = [*_cover(numbers, days, work, parameters), *_preferences(numbers, nurses, days, work)]
-    numbers.finish()
+    with numbers.faults:
+        rules = [*_cover(numbers, days, work, parameters)]
+        rules += _preferences(numbers, nurses, days, work)
+        numbers.finish()
     if parameters.case is None:
         raise InputError(
             f"{source.path}: an NSPLib instance needs a case file: "
@@ -98,7 +113,7 @@ def _cover(numbers: _Numbers, days: int, work: list[str], parameters: Parameters
     weight = parameters.shortage_weight
     for day in range(days):
         for shift in (*work, OFF):
-            if need := numbers.take(f"the cover of day {day}"):
+            if need := numbers.take_entry(f"the cover of day {day}"):
                 with at_line(numbers.source, numbers.line):
                     yield Cover(name="cover", days=[day], shifts=[shift], min=need, weight=weight)
 
@@ -111,7 +126,7 @@ def _preferences(
         days_by_cost = defaultdict(list)
         for day in range(days):
             for shift in (*work, OFF):
-                if cost := numbers.take(meaning):
+                if cost := numbers.take_entry(meaning):
                     days_by_cost[shift, cost].append(day)
         with at_line(numbers.source, numbers.line):
             yield from [

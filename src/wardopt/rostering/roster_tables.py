@@ -29,7 +29,7 @@ class Grid(NamedTuple):
 
 
 def read_roster(instance: RosterInstance, source: Source) -> Roster:
-    if (listed := _as_list(source)) is not None:
+    if (listed := find_list(instance, source)) is not None:
         return _read_list(instance, source, listed)
     header, rows, repeats = find_grid(instance, source, instance.days)
     if header is not None:
@@ -125,18 +125,21 @@ def _check_days(instance: RosterInstance, source: Source, header: Row) -> None:
         raise source.error(header.line, cause)
 
 
-def _as_list(source: Source) -> list[Row] | None:
-    """The nurse, the day and the shift of each row, if a header names those columns."""
+def find_list(instance: RosterInstance, source: Source) -> list[Row] | None:
+    """The nurse, the day and the shift of each row but totals, if a header names those columns."""
     rows = source.rows()
     for position, header in enumerate(rows[:TITLE_ROWS]):
         names = [column_name(cell) for cell in header.cells]
         wanted = ("nurse", "day" if "day" in names else "date", "shift")
         if set(wanted) <= set(names):
             columns = [names.index(name) for name in wanted]
-            return [
-                Row(r.line, [r.cells[c] for c in columns if c < len(r.cells)])
-                for r in rows[position + 1 :]
+            listed = [
+                Row(row.line, [row.cells[at] for at in columns if at < len(row.cells)])
+                for row in rows[position + 1 :]
             ]
+            last = listed[-1].cells if listed else []
+            has_totals = any(cell.casefold().rstrip(":") in TOTALS for cell in last)
+            return listed[:-1] if has_totals and last[0] not in forms(instance.nurses) else listed
     return None
 
 
@@ -144,9 +147,6 @@ def _read_list(instance: RosterInstance, source: Source, rows: list[Row]) -> Ros
     roster: Roster = {nurse: [None] * instance.days for nurse in instance.nurses}
     nurses, spellings = forms(instance.nurses), spellings_of(instance)
     seen: dict[tuple[str, int], int] = {}
-    last = rows[-1].cells if rows else []
-    if any(cell.casefold().rstrip(":") in TOTALS for cell in last) and last[0] not in nurses:
-        rows = rows[:-1]
     with Faults() as faults:
         for row in rows:
             with faults.caught(), source.at(row.line):

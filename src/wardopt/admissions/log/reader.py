@@ -43,7 +43,7 @@ def read_log(path: PathArgument, order: Order | None) -> tuple[list[Admission], 
     cells = [
         (r.line, r.cells[c]) for r in records for c in ("admitted", "discharged") if c in r.cells
     ]
-    dates = DateReader(source, cells, order)
+    dates = DateReader(source, cells, order, "say which with --dates")
     findings = [Finding(dates.remark[0], "dates", dates.remark[1])] if dates.remark else []
     times: dict[str, datetime] = {}
     kinds: list[tuple[str, bool]] = []

@@ -58,10 +58,8 @@ def lower_ward(parts: Parts, absent: Collection[str]) -> RosterInstance:
     with source.locating():
         if not file.shift:
             raise LocatedError("a ward needs a [[shift]]")
-        if (
-            len(file.shift) > MOST_SHIFTS
-            or len(file.nurse) * file.days * len(file.shift) > MOST_CELLS
-        ):
+        cells = len(file.nurse) * file.days * len(file.shift)
+        if len(file.shift) > MOST_SHIFTS or cells > MOST_CELLS:
             cause = f"at most {MOST_SHIFTS} shifts, and {MOST_CELLS:,} times nurses and days"
             raise LocatedError(cause, ("shift",))
     ward, rules, history = Ward(file, absent), list[Rule](), dict[str, list[str | None]]()
@@ -74,12 +72,13 @@ def lower_ward(parts: Parts, absent: Collection[str]) -> RosterInstance:
         ward.leave[nurse.name] = []  # so that the rules can be checked, whatever is wrong here
         if nurse.contract is not None and nurse.contract not in ward.contracts:
             raise LocatedError(unknown("contract", nurse.contract, ward.contracts))
-        for word in nurse.history:
+        past = [ward.meant(word) for word in nurse.history]
+        for word in past:
             if word != "off" and word not in ward.work:
                 raise LocatedError(unknown("shift", word, [*ward.work, "off"]))
         ward.leave[nurse.name] = ward.on_days(nurse.leave)
-        if nurse.history:
-            history[nurse.name] = [None if word == "off" else word for word in nurse.history]
+        if past:
+            history[nurse.name] = [None if word == "off" else word for word in past]
 
     def demand(entry: Any) -> None:
         rules.extend(staffing.demand(ward, entry))

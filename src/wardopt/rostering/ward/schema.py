@@ -27,16 +27,22 @@ def _as_date(value: Any) -> Any:
 
 
 def minutes_of(clock: str) -> int:
-    parts = re.fullmatch(r"\s*(\d\d?)(?:[:.]([0-5]\d)(?::00)?)?\s*", clock)
-    if not parts or (minutes := 60 * int(parts[1]) + int(parts[2] or 0)) > DAY:
-        raise ValueError(f"{clock!r} is not a time such as 07:30")
-    return minutes
+    parts = re.fullmatch(r"(\d\d?)(?:[:.]?([0-5]\d)(?::00)?)? ?([ap]m)?", clock.strip().lower())
+    if parts:
+        hours, minutes, half = int(parts[1]), int(parts[2] or 0), parts[3]
+        if half and 1 <= hours <= 12:
+            return 60 * (hours % 12 + 12 * (half == "pm")) + minutes
+        if not half and 60 * hours + minutes <= DAY:
+            return 60 * hours + minutes
+    raise ValueError(f"{clock!r} is not a time such as 07:30")
 
 
 def _span(text: str) -> str:
-    text = text.replace("\u2013", "-")  # as a word processor has it
+    text = text.replace("\u2013", "-").replace(" to ", "-")
     start, _, end = text.partition("-")
     minutes_of(start), minutes_of(end)
+    if ("m" in start.lower()) != ("m" in end.lower()):
+        raise ValueError("give am or pm at both ends, or at neither")
     return text
 
 

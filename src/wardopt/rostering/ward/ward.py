@@ -1,5 +1,6 @@
 """A ward file's names, dates and clock times, as nurses, days and minutes."""
 
+import re
 from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Any
@@ -62,10 +63,15 @@ class Ward:
             return list(range(self.days))
         return sorted({day for word in words for day in self._days(word)})
 
+    def meant(self, word: str) -> str:
+        """Our own words may come in any letter case. A shift's name comes first."""
+        return word.lower() if word not in self.spans and word.lower() in SET_WORDS else word
+
     def choices(self, words: Sequence[str]) -> list[Choice]:
         nights = [shift.name for shift in self.file.shift if shift.night]
         sets: dict[str, Sequence[Choice]] = {"off": [OFF], "work": self.work, "nights": nights}
         sets |= {"any": [OFF, *self.work]} | {shift: [shift] for shift in self.work}
+        words = [self.meant(word) for word in words]
         for word in words:
             if word not in sets:
                 raise LocatedError(unknown("shift", word, sets))
@@ -122,14 +128,12 @@ class Ward:
         text = str(word).strip().lower()
         if any(letter.isdigit() for letter in text):
             return days_between(str(word), self.file.start, self.days)
-        if text not in _DAY_WORDS:
-            raise LocatedError(unknown("day", word, _DAY_WORDS))
         if text == "holidays":
             return self.holidays
+        if (weekdays := _DAY_WORDS.get(text) or _stretch_of_weekdays(text)) is None:
+            raise LocatedError(unknown("day", word, _DAY_WORDS))
         free = set(self.holidays if text == "workdays" else ())
-        return [
-            d for d in range(self.days) if self.weekday(d) in _DAY_WORDS[text] and d not in free
-        ]
+        return [d for d in range(self.days) if self.weekday(d) in weekdays and d not in free]
 
     def _span(self, text: str) -> Span:
         start, end = (minutes_of(part) for part in text.split("-"))
@@ -143,3 +147,12 @@ class Ward:
                 start, end = spans[-1][0], max(end, spans.pop()[1])
             spans.append((start, end))
         return spans
+
+
+def _stretch_of_weekdays(text: str) -> list[int] | None:
+    """Such as mon-thu, or friday to monday."""
+    ends = [_DAY_WORDS.get(end.strip(), ()) for end in re.split(r"-|\u2013|\.\.| to ", text)]
+    if [len(end) for end in ends] != [1, 1]:
+        return None
+    (first,), (last,) = ends
+    return [(first + later) % 7 for later in range((last - first) % 7 + 1)]
