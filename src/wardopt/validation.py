@@ -1,11 +1,12 @@
 """The base of all validated data, and pydantic's findings in plain words."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from types import GenericAlias
 from typing import Annotated, Any, NoReturn, Self, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, GetPydanticSchema, ValidationError
+from pydantic.fields import FieldInfo
 
 from wardopt.errors import MOST_FAULTS, Faults, LocatedError, Location, unknown
 
@@ -120,7 +121,9 @@ def _fault(model: type[BaseModel], kind: str, location: Location, found: Any) ->
     if isinstance(cause, LocatedError):
         return LocatedError(str(cause), (*location, *cause.location))
     if found["type"] == "extra_forbidden":
-        return LocatedError(unknown(kind, found["loc"][-1], _keys_at(model, location)), location)
+        return LocatedError(
+            unknown(kind, found["loc"][-1], _keys_at(model, found["loc"][:-1])), location
+        )
     if given is UNREADABLE:
         return LocatedError("", location)
     where = ".".join(map(str, location))
@@ -140,9 +143,25 @@ def _fault(model: type[BaseModel], kind: str, location: Location, found: Any) ->
     return LocatedError(f"{where}: {text}" if where else text, location)
 
 
-def _keys_at(model: type[BaseModel], location: Location) -> list[str]:
-    """The keys that may stand where an unknown one does."""
-    if len(location) == 1:
-        return list(model.model_fields)
-    nested = model.model_json_schema().get("$defs", {}).values()
-    return sorted({key for part in nested for key in part.get("properties", {})})
+def _keys_at(model: type[BaseModel], steps: Location) -> list[str]:
+    """The keys of the table to which pydantic's steps lead: keys, positions, and unions' tags."""
+    models = [model]
+    for step in steps:
+        fields = (_fields(own).get(str(step)) for own in models)
+        inner = [part for field in fields if field for part in _models_in(field.annotation)]
+        tags = ((own, _fields(own).get("type")) for own in models)
+        tagged = [own for own, tag in tags if tag and step in get_args(tag.annotation)]
+        models = inner or tagged or models
+    return list(dict.fromkeys(key for own in models for key in _fields(own)))
+
+
+def _fields(model: type[BaseModel]) -> dict[str, FieldInfo]:
+    """By the keys that files have."""
+    return {field.serialization_alias or name: field for name, field in model.model_fields.items()}
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for part in get_args(annotation):
+        yield from _models_in(part)

@@ -88,6 +88,7 @@ def test_a_method_is_left_out_only_where_it_does_not_apply(methods):
         ('instances = ["tiny.json", "mine.py"]', 1, r"mine.py, line \d+: not an instance"),
         ('instances = [{ generate = "beds", params = { bed = 3 } }]', 1, "did you mean 'beds'"),
         (HEAD + 'methods = ["aneal"]', 2, "did you mean 'anneal'"),
+        (HEAD + "methods = [{ block = 3 }]", 2, "choose from time_limit, .*options, grid, seeds$"),
         (HEAD + 'methods = ["qp"]', 2, "no method for rostering"),
         (HEAD + 'methods = ["anneal", "anneal"]', 2, "appears twice"),
         (HEAD + 'methods = ["mine.py:worst"]', 2, "unknown function 'worst'"),
@@ -119,6 +120,37 @@ def test_a_fault_is_named_with_its_line_and_leaves_no_folder(methods, text, line
     with pytest.raises(InputError, match=rf"study.toml, line {line}: .*{cause}"):
         wardopt.run_study("study.toml", "out")
     assert not Path("out").exists()
+
+
+@pytest.mark.parametrize(
+    ("text", "lines"),
+    [
+        (
+            'instances = ["a.txt", "b.txt"]\nmethods = ["aneal"]\nscenarios.nurses = []',
+            [1, 1, 2, 3],
+        ),
+        (
+            'instances = ["mine.py", "tiny.json"]\nscenarios.beds = 3\n'
+            'methods = [{ name = "anneal", options.blok = 1 }, { name = "dp", options.x = 1 }]',
+            [1, 3, 3, 2],
+        ),
+    ],
+)
+def test_faults_come_together(methods, text, lines):
+    with pytest.raises(InputError) as caught:
+        planned(text)
+    assert [str(part).split(":")[0] for part in caught.value.parts] == [
+        f"study.toml, line {line}" for line in lines
+    ]
+
+
+def test_a_name_alone_is_the_method_and_not_a_label_for_the_default(methods):
+    entries = [{"name": "cpsat"}, {"name": "mine.py:best"}, {"name": "usual", "method": "default"}]
+    study = wardopt.run_study(out="out", instances="tiny.json", methods=entries, report=False)
+    ran = {label: study.result("tiny", label).method.name for label in study.methods}
+    assert ran == {"cpsat": "cpsat", "best": "best", "usual": "auto"}
+    with pytest.raises(InputError, match="unknown method 'tuned'"):
+        plan_study(instances="tiny.json", methods=[{"name": "tuned"}])
 
 
 def test_a_fault_in_the_last_of_many_instances_is_found_before_the_first_run(tiny):

@@ -8,6 +8,7 @@ import pandas as pd
 import wardopt
 from wardopt.report.cells import cells
 from wardopt.report.latex import escape
+from wardopt.study import verdict
 
 HOSTILE = "<b>$x_1 & 50% [red]"
 
@@ -86,3 +87,11 @@ def test_latex_spells_out_what_it_would_otherwise_obey():
 def test_only_nothing_reads_as_0_and_only_all_as_100_percent():
     shown = cells(pd.DataFrame({"solved": [0, 1e-6, 0.99999, 1], "best": [1234567, 0.5, None, 7]}))
     assert shown.rows == [["0%", "1234567"], ["0.0001%", "0.5"], ["99.99%", "-"], ["100%", "7"]]
+
+
+def test_the_verdict_says_when_the_limits_were_unequal(methods):
+    entries = ["mine.py:best", {"method": "mine.py:best", "name": "patient", "time_limit": 60}]
+    for time_limit, is_said in ((60, False), (5, True)):
+        keys = {"instances": "tiny.json", "methods": entries, "time_limit": time_limit}
+        found = verdict.findings(wardopt.run_study(out="out", report=False, **keys))
+        assert ("The methods did not have the same time limits." in found) == is_said

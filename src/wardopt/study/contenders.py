@@ -77,13 +77,13 @@ class Contender(Frozen):
 
 def list_contenders(study: Definition) -> list[Contender]:
     config, found = _config(study), dict[str, Contender]()
-    for position, table in enumerate(study.keys.methods):
-        with study.blaming("methods", position):
-            for contender in _variants(study, config, position, table):
-                if contender.label in found:
-                    cause = f"{contender.label!r} appears twice; give one of them a name"
-                    raise InputError(cause)
-                found[contender.label] = contender
+
+    def add(position: int, table: MethodTable) -> None:
+        for contender in _variants(study, config, position, table):
+            if found.setdefault(contender.label, contender) is not contender:
+                raise InputError(f"{contender.label!r} appears twice; give one of them a name")
+
+    study.each("methods", add)
     return list(found.values())
 
 
@@ -98,10 +98,10 @@ def _config(study: Definition) -> Config:
 def _variants(
     study: Definition, config: Config, position: int, table: MethodTable
 ) -> Iterator[Contender]:
-    preset = config.presets.get(table.method) if isinstance(table.method, str) else None
-    name, fields = (
-        _identify(preset.method, Path()) if preset else _identify(table.method, study.folder)
-    )
+    wanted = table.wanted
+    preset = config.presets.get(wanted) if isinstance(wanted, str) else None
+    name, fields = _identify(preset.method, Path()) if preset else _identify(wanted, study.folder)
+    renamed = None if table.method is None else table.name
     if math.prod(map(len, table.grid.values())) > MOST_RUNS:
         raise InputError(f"a study has at most {MOST_RUNS:,} runs")
     for values in product(*table.grid.values()):
@@ -113,12 +113,12 @@ def _variants(
             raise InputError(
                 "an option is a finite number, text, or a list or table of them"
             ) from None
-        shown = varied if table.name else table.options | varied
+        shown = varied if renamed else table.options | varied
         words = ", ".join(f"{key}={_spelt(value)}" for key, value in shown.items())
         yield Contender(
-            label=f"{table.name or (table.method if preset else name)} {words}".strip(),
+            label=f"{renamed or (wanted if preset else name)} {words}".strip(),
             position=position,
-            preset=table.method if preset else None,
+            preset=wanted if preset else None,
             limits=dict(config.limits),
             configured={key: dict(settings) for key, settings in config.methods.items()},
             layers=[dict(preset.settings) if preset else {}, _limits(study.keys), own],

@@ -12,10 +12,11 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import asdict, dataclass, field
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wardopt.errors import InputError
+from wardopt.errors import Faults, InputError
 from wardopt.problem import Instance
 from wardopt.result import Limits
 from wardopt.study import machine, runners
@@ -45,6 +46,8 @@ class Run(NamedTuple):
 class Design:
     study: Definition
     contenders: dict[str, Contender]
+    origins: list[Origin]
+    scenarios: list[Scenario]
     token: str = field(default_factory=lambda: f"wardopt-{uuid.uuid4().hex}")
     entries: list[Entry] = field(default_factory=list)
     runs: list[Run] = field(default_factory=list)
@@ -59,7 +62,7 @@ class Design:
         self.contents.close()
 
     def check(self, workers: int, progress: Callable[[int, int], None]) -> None:
-        origins, scenarios = list_origins(self.study), list_scenarios(self.study)
+        origins, scenarios = self.origins, self.scenarios
         seeds = {
             label: self.study.keys.methods[contender.position].seeds or self.study.keys.seeds
             for label, contender in self.contenders.items()
@@ -69,11 +72,10 @@ class Design:
             with self.study.blaming("instances"):
                 raise InputError(f"these are {count:,} runs; a study has at most {MOST_RUNS:,}")
         self.contents.execute("CREATE TABLE instances (digest PRIMARY KEY, content)")
-        with closing(self._checked(origins, scenarios, workers)) as checked:
+        with closing(self._checked(workers)) as checked:
             for position, found in enumerate(checked):
-                if "error" in found:
-                    with self.study.blaming(*found["place"]):
-                        raise InputError(found["error"])
+                if "error" in found:  # its neighbours' faults come along; thousands would be slow
+                    self._refuse([found, *islice(checked, _CHUNK)])
                 origin, scenario = divmod(position, len(scenarios))
                 self._add(found, origins[origin], scenarios[scenario], seeds)
                 progress(position + 1, total)
@@ -88,6 +90,12 @@ class Design:
                 with self.study.blaming("methods", self.contenders[label].position):
                     raise InputError(reason)
         self.claims = read_claims(self.study, self.entries, self._instance)
+
+    def _refuse(self, replies: list[Message]) -> None:
+        with Faults() as faults:
+            for reply in (reply for reply in replies if "error" in reply):
+                with faults.caught(), self.study.blaming(*reply["place"]):
+                    raise InputError(reply["error"])
 
     def _instance(self, entry: Entry) -> Instance:
         query = "SELECT content FROM instances WHERE digest = ?"
@@ -117,12 +125,11 @@ class Design:
                 key = digest_of([digest, setup.identity, str(seed)])
                 self.runs.append(Run(position, label, seed, key, setup))
 
-    def _checked(
-        self, origins: Sequence[Origin], scenarios: Sequence[Scenario], workers: int
-    ) -> Generator[Message, None, None]:
+    def _checked(self, workers: int) -> Generator[Message, None, None]:
+        origins = self.origins
         shared = {
             "contenders": [dict(contender) for contender in self.contenders.values()],
-            "scenarios": scenarios,
+            "scenarios": self.scenarios,
             "path": list(map(str, sys.path)),
         }
         jobs = (
@@ -160,7 +167,13 @@ class Design:
 
 
 def new_design(study: Definition) -> Design:
-    return Design(study, {contender.label: contender for contender in list_contenders(study)})
+    with Faults() as faults:
+        with faults.caught():
+            origins = list_origins(study)
+        with faults.caught():
+            contenders = {contender.label: contender for contender in list_contenders(study)}
+        scenarios = list_scenarios(study)
+    return Design(study, contenders, origins, scenarios)
 
 
 def longest_seconds(limits: Sequence[Limits], workers: int) -> float | None:

@@ -31,33 +31,25 @@ class Bench:
         self._latest: tuple[str, Instance] | None = None
 
     def check(self, job: Message) -> Iterator[Message]:
-        """For each instance in each scenario: its content, and how each method would run on it."""
+        """For each instance in each scenario: its content, and how each method would run on it.
+
+        In its place come its errors, each with the place in the study that is to blame.
+        """
         contenders = [Contender(**fields) for fields in job["contenders"]]
         for fields in job["origins"]:
-            place: list[str | int] = ["instances", fields["position"]]
-            about = ""
             try:
                 base = Origin(**fields).load()
-                for name, changes, position in job["scenarios"]:
-                    about = f"{base.name}, scenario {name!r}: " * bool(changes)
-                    place = ["scenarios", position]
-                    instance = changed(base, [Change(*change) for change in changes])
-                    setups = []
-                    for contender in contenders:
-                        place, about = ["methods", contender.position], ""
-                        setups.append(self._setup(contender, instance))
-                    yield {
-                        "name": base.name,
-                        "note": base.note,
-                        "problem": instance.problem,
-                        "size": problem_of(instance).describe(instance),
-                        "digest": instance.digest,
-                        "content": pack_instance(instance),
-                        "setups": setups,
-                    }
             except InputError as error:
-                yield {"error": f"{about}{error}", "place": place}
-                return
+                yield {"error": str(error), "place": ["instances", fields["position"]]}
+                continue
+            for name, changes, position in job["scenarios"]:
+                try:
+                    instance = changed(base, [Change(*change) for change in changes])
+                except InputError as error:
+                    cause = f"{base.name}, scenario {name!r}: {error}"
+                    yield {"error": cause, "place": ["scenarios", position]}
+                else:
+                    yield from self._entry(base, instance, contenders)
 
     def run(self, job: Message, starting: Starting) -> Iterator[Message]:
         contenders = {fields["label"]: Contender(**fields) for fields in job["contenders"]}
@@ -76,6 +68,26 @@ class Bench:
                     gc.freeze()  # or each full collection would walk through every solver's modules
                 cost = time.perf_counter() - start - result.setup_seconds
                 yield {"key": run["key"], "outcome": Outcome.of(result), "cost": cost}
+
+    def _entry(
+        self, base: Instance, instance: Instance, contenders: list[Contender]
+    ) -> Iterator[Message]:
+        setups = []
+        for contender in contenders:
+            try:
+                setups.append(self._setup(contender, instance))
+            except InputError as error:
+                yield {"error": str(error), "place": ["methods", contender.position]}
+        if len(setups) == len(contenders):
+            yield {
+                "name": base.name,
+                "note": base.note,
+                "problem": instance.problem,
+                "size": problem_of(instance).describe(instance),
+                "digest": instance.digest,
+                "content": pack_instance(instance),
+                "setups": setups,
+            }
 
     def _solve(
         self, contender: Contender, run: Message, contents: Message, starting: Starting

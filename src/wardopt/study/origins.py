@@ -56,14 +56,16 @@ class Origin:
 def list_origins(study: Definition) -> list[Origin]:
     """An instance that several globs match is taken once."""
     found: dict[str, Origin] = {}
-    for position, table in enumerate(study.keys.instances):
-        with study.blaming("instances", position):
-            origins = list(_origins(study, position, table))
-            if table.name and len(origins) > 1:
-                raise InputError(f"a name fits one instance, but these are {len(origins)}")
+
+    def add(position: int, table: InstanceTable) -> None:
+        origins = list(_origins(study, position, table))
+        if table.name and len(origins) > 1:
+            raise InputError(f"a name fits one instance, but these are {len(origins)}")
         for origin in origins:
             identity = (origin.path, origin.generate, origin.params, origin.content and position)
             found.setdefault(repr(identity), origin)
+
+    study.each("instances", add)
     return list(found.values())
 
 

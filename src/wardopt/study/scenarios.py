@@ -23,20 +23,22 @@ class Scenario(NamedTuple):
 def list_scenarios(study: Definition) -> list[Scenario]:
     """The unchanged instance comes first."""
     found = {BASE: Scenario(BASE, (), 0)}
-    for position, table in enumerate(study.keys.scenarios):
-        with study.blaming("scenarios", position):
-            name = table.get("name")
-            axes = list(_axes({key: table[key] for key in table if key != "name"}))
-            if not axes and name != BASE:
-                raise InputError("a scenario needs a change, such as beds = 600")
-            if len(found) + math.prod(map(len, axes)) > MOST_SCENARIOS:
-                raise InputError(f"a study has at most {MOST_SCENARIOS:,} scenarios")
-            for changes in product(*axes) if axes else ():
-                shown = [c for c, own in zip(changes, axes, strict=True) if not name or own[1:]]
-                label = ", ".join(map(str, [*filter(None, [name]), *shown]))
-                if label in found:
-                    raise InputError(f"the scenario {label!r} appears twice")
-                found[label] = Scenario(label, changes, position)
+
+    def add(position: int, table: Mapping[str, Any]) -> None:
+        name = table.get("name")
+        axes = list(_axes({key: table[key] for key in table if key != "name"}))
+        if not axes and name != BASE:
+            raise InputError("a scenario needs a change, such as beds = 600")
+        if len(found) + math.prod(map(len, axes)) > MOST_SCENARIOS:
+            raise InputError(f"a study has at most {MOST_SCENARIOS:,} scenarios")
+        for changes in product(*axes) if axes else ():
+            shown = [c for c, own in zip(changes, axes, strict=True) if not name or own[1:]]
+            label = ", ".join(map(str, [*filter(None, [name]), *shown]))
+            if label in found:
+                raise InputError(f"the scenario {label!r} appears twice")
+            found[label] = Scenario(label, changes, position)
+
+    study.each("scenarios", add)
     return list(found.values())
 
 

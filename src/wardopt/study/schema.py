@@ -1,7 +1,7 @@
 """What a study file may say. docs/studies.md explains each key."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike, fspath
@@ -79,6 +79,11 @@ class MethodTable(Limits):
     grid: dict[str, Annotated[list[Any], Field(min_length=1)]] = {}
     seeds: Seeds | None = None
 
+    @property
+    def wanted(self) -> Any:
+        """A name alone is the method's, or the default method would run under another's name."""
+        return self.name if self.method is None else self.method
+
 
 class PublishedTable(Frozen):
     file: Location
@@ -134,6 +139,13 @@ class Definition:
     @property
     def folder(self) -> Path:
         return self.source.path.parent if self.source else Path()
+
+    def each(self, key: str, handle: Callable[[int, Any], None]) -> None:
+        """Hand over each table of a list with its position, and raise all their faults at once."""
+        with Faults() as faults:
+            for position, table in enumerate(getattr(self.keys, key)):
+                with faults.caught(), self.blaming(key, position):
+                    handle(position, table)
 
     @contextmanager
     def blaming(self, *place: str | int) -> Iterator[None]:

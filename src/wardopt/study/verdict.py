@@ -33,10 +33,11 @@ def alarms(study: Study) -> Iterator[str]:
 def findings(study: Study) -> Iterator[str]:
     if study.runs.empty:
         return
-    if not (study._runs["answered"]).any():
+    if not study._runs["answered"].any():
         yield "No run found a feasible answer."
         return
-    yield from _ranking(study)
+    if ranking := list(_ranking(study)):
+        yield from (*ranking, *_unequal_limits(study))
     yield _proofs(study)
     yield from _largest_change(study)
 
@@ -67,6 +68,14 @@ def _ranking(study: Study) -> Iterator[str]:
         yield "These are too few instances for any difference to be significant."
     else:
         yield "That lead is not significant (Wilcoxon, Holm, 5%)."
+
+
+def _unequal_limits(study: Study) -> Iterator[str]:
+    """It may be unmeant: a limit below the last [[methods]] table is that method's alone."""
+    limits = [own["limits"] for own in study._about["methods"].values()]
+    nouns = {"time_limit": "time limits", "threads": "threads"}
+    if unequal := [nouns[key] for key in nouns if len({own[key] for own in limits}) > 1]:
+        yield f"The methods did not have the same {' or '.join(unequal)}."
 
 
 def _proofs(study: Study) -> str:
