@@ -56,11 +56,12 @@ class Book:
         sheet = self.workbook.add_worksheet(name)
         widths = [len(str(title)) for title in header]
         for column, title in enumerate(header):
-            self.put(sheet, 0, column, title, **HEADER)
+            self.put(sheet, 0, column, title, align="left", **HEADER)
         for row, values in enumerate(rows, 1):
             for column, value in enumerate(values):
                 self.put(sheet, row, column, value, align="left")
-                widths[column] = max(widths[column], len(f"{value!s:.{_WIDEST}}"))
+                shown = f"{value:.6g}" if isinstance(value, float) else f"{value!s:.{_WIDEST}}"
+                widths[column] = max(widths[column], len(shown))
         for column, width in enumerate(widths):
             sheet.set_column(column, column, min(width, _WIDEST) + 2)
         sheet.freeze_panes(1, 0)

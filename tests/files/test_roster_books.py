@@ -1,4 +1,4 @@
-"""Rosters in workbooks: out, edited, and back in."""
+"""Rosters and plans in workbooks: out, edited, and back in."""
 
 import json
 from datetime import datetime, timedelta
@@ -9,7 +9,7 @@ import pytest
 
 import wardopt
 from tests.conftest import BEST
-from tests.files.conftest import edit, faults
+from tests.files.conftest import edit, faults, template
 from wardopt.problem import problem_named
 from wardopt.rostering import Cover, RosterInstance
 
@@ -47,6 +47,18 @@ def test_a_roster_is_a_coloured_grid_with_totals_cover_and_violations(tiny):
     sheet = openpyxl.load_workbook("r.xlsx")["roster"]
     assert (sheet["C4"].fill.fgColor.rgb, sheet["B4"].fill.fill_type) == ("FF80B1D3", None)
     assert sheet["E4"].value == "=COUNTA(B4:D4)"
+
+
+def test_a_plan_has_its_days_by_name_and_each_resources_use_beside_its_limits():
+    unit = template("admissions")
+    plan = {"short": [9, 0, 0, 0, 0, 0, 0], "bypass": [0, 6, 0, 0, 0, 0, 0]}
+    wardopt.solve(unit, lambda instance: plan).save("p.xlsx", unit)
+    assert rows("p.xlsx", "result")[0][:3] == ["category", "Mon", "Tue"]
+    assert wardopt.read_solution(unit, "p.xlsx") == plan
+    # On Monday: 9 short stays, a fifth of 6 bypasses on their seventh day, and 4 x 5 / 7.
+    use = rows("p.xlsx", "use")
+    assert use[1] == ["beds", "Mon", pytest.approx(9 + 1.2 + 20 / 7), 8, 10]
+    assert use[9] == ["theatre", "Tue", 24, None, 8]
 
 
 def test_an_edited_roster_goes_back_into_check_and_initial(cli):

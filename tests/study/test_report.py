@@ -47,6 +47,8 @@ def test_a_studys_page_stands_alone_with_its_verdict_first_and_names_as_text(met
     links = {value for key, value in page.targets if not value.startswith(("data:", "#"))}
     assert links == {path.relative_to("out").as_posix() for path in Path("out").glob("*/*")}
     assert {"figures/profiles.pdf", "figures/sensitivity-2.svg", "tables/pairwise.tex"} <= links
+    # On the second instance one method fails, which leaves nothing to hold the other against.
+    assert [f"figures/progress-{number}.pdf" in links for number in (1, 2)] == [True, False]
     assert "\n'=1+1," in Path("out/runs.csv").read_text()
     assert escape(HOSTILE) in Path("out/tables/summary.tex").read_text()
 
@@ -73,6 +75,18 @@ def test_a_comparison_has_a_page_whose_command_repeats_it(cli, monkeypatch):
         wardopt.Comparison.load(f"{f}/comparison.json").results for f in (".", "again")
     )
     assert [run.solutions for run in first["anneal"]] == [run.solutions for run in second["anneal"]]
+
+
+def test_a_study_of_fronts_lays_the_methods_fronts_over_each_other():
+    methods = ["dp", {"method": "moclpso", "iterations": 2}]
+    wardopt.run_study(out="out", instances=[wardopt.beds.generate(3, 20)], methods=methods)
+    assert "moclpso (" in Path("out/figures/fronts-1.svg").read_text()
+
+
+def test_the_page_names_each_method_that_the_default_stood_for():
+    wardopt.run_study(out="out", instances="icu-scenario-1", scenarios={"integer": True})
+    assert pd.read_csv("out/tables/settings.csv")["runs"].tolist() == ["qp", "cpsat"]
+    assert any("HiGHS" in text and "ortools" in text for text in Parsed("out/report.html").texts)
 
 
 def test_a_folder_with_nothing_to_report_is_refused(cli):

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from rich.console import RenderableType
 
+    from wardopt.spreadsheets import Book
+
 
 class Parameters(Frozen):
     deviation: Literal["squared", "absolute"] = "squared"
@@ -63,6 +65,12 @@ class AdmissionPlanning(Problem[AdmissionInstance]):
             if list(category.stay.values()) == [1]:
                 (fields["stay"],) = category.stay
         return data
+
+    def write_sheets(self, book: "Book", instance: AdmissionInstance, result: Result) -> bool:
+        from wardopt.admissions.sheets import write_plan_sheets
+
+        write_plan_sheets(book, instance, result.solutions[0])
+        return True
 
     def landmarks(self, instance: AdmissionInstance) -> dict[str, Decision]:
         return {"today": instance.today} if instance.today else {}

@@ -73,7 +73,7 @@ def _repeating(comparison: Comparison, instance: Instance | None) -> Blocks:
         caption = "From this folder. A function of your own needs its file, as FILE.py:NAME."
         yield Listing(caption, lines)
     if computed:
-        yield settings_table({label: run.to_dict() for label, run in computed.items()})
+        yield settings_table((label, run.to_dict()) for label, run in computed.items())
     yield surroundings(list(firsts.values()))
     yield f"The instance's digest is {comparison.instance.digest}."
 

@@ -1,7 +1,7 @@
 """What a report says about how its runs were made."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -11,10 +11,10 @@ from wardopt.report.page import Table
 from wardopt.result import GIVEN, Result
 
 
-def settings_table(methods: Mapping[str, Mapping[str, Any]]) -> Table:
-    """`methods` has each label's `method` and `limits`, as in a result."""
+def settings_table(methods: Iterable[tuple[str, Mapping[str, Any]]]) -> Table:
+    """Each label comes with a `method` and `limits`, as in a result."""
     rows = []
-    for label, own in methods.items():
+    for label, own in methods:
         options = own["method"]["options"].items()
         words = ", ".join(
             f"{key}={json.dumps(value, ensure_ascii=False)}" for key, value in options

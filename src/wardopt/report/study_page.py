@@ -28,6 +28,7 @@ from wardopt.study.scenarios import BASE
 _MOST_ANSWERS = 3
 _MOST_DOTTED = 40
 _MOST_NOTES = 6
+_MOST_SEEDS = 5
 
 
 def write_study_report(study: Study) -> Path:
@@ -156,6 +157,14 @@ def _answers(study: Study) -> Blocks:
         if (result := study.result(name)).feasible:
             figure = plot(study.instance(name), result)
             yield Picture(f"answer-{number}", f"The best answer for {name}.", figure)
+        if result.goals.single:
+            kind, seeds, what = "progress", _MOST_SEEDS, "best answer and bound over time"
+        else:
+            kind, seeds, what = "fronts", 1, "front"
+        if (comparison := study._comparison(name, seeds)) is not None:
+            which = "its first seed" if seeds == 1 else f"up to {seeds} seeds"
+            caption = f"Each method's {what} on {name}, from {which}."
+            yield Picture(f"{kind}-{number}", caption, comparison.plot())
     if len(shown) < len(names):
         yield "The store has every other answer: wardopt.Study.load(folder).result(instance)."
 
@@ -175,10 +184,13 @@ def _repeating(study: Study) -> Blocks:
         yield Listing("The keys that were given to wardopt.run_study.", keys)
     if about["file"]:
         yield Listing("The study file.", about["file"].strip())
-    yield settings_table(about["methods"])
+    methods = about["methods"].items()
+    yield settings_table((m, one) for m, own in methods for one in (own, *own.get("others", ())))
     if not study.runs.empty:
+        others = {(one["entry"], m) for m, own in methods for one in own.get("others", ())}
         firsts = study._runs.sort_values("answered", ascending=False, kind="stable")
-        firsts = firsts.drop_duplicates(["method", "host"])
+        is_other = firsts.set_index(["entry", "method"]).index.isin(others)
+        firsts = firsts[is_other | ~firsts.duplicated(["method", "host"])]
         runs = zip(*(firsts[c] for c in ("instance", "method", "seed", "scenario")), strict=True)
         yield surroundings([study.result(*run) for run in runs])
     yield f"The digest of wardopt's code is {about['code']}. The instances' are in instances.csv."

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from wardopt.comparison import Comparison
 from wardopt.errors import InputError, unknown
 from wardopt.problem import Instance
 from wardopt.result import Result
@@ -198,6 +199,18 @@ class Study:
         with open_store(self.folder) as store:
             result = store.result(key)
         return result.replace(instance=result.instance.replace(name=instance))
+
+    def _comparison(self, name: str, seeds: int) -> Comparison | None:
+        """An instance's first runs, if several methods have some. None that is in doubt shows."""
+        runs = self._runs[self._runs["entry"] == self._position(name, BASE)]
+        runs = runs[(runs["status"] != "error") & ~runs["method"].isin(self._scores.wrong)]
+        if runs["method"].nunique() < 2:
+            return None
+        results = {
+            str(method): [self.result(name, str(method), seed) for seed in own["seed"][:seeds]]
+            for method, own in runs.groupby("method", sort=False)
+        }
+        return Comparison._of(self.instance(name), results, {}, False)
 
     def _position(self, name: str, scenario: str) -> int:
         entries = self._scores.entries

@@ -211,7 +211,6 @@ def _check_is_the_same_study(folder: Path, store: Store, design: Design) -> None
 
 def _about(design: Design, folder: Path) -> dict[str, Any]:
     study = design.study
-    setups = {run.method: run.setup for run in reversed(design.runs)}
     flags = {key: value for key, value in study.overrides.items() if type(value) in (int, float)}
     command = None
     if study.source and flags.keys() == study.overrides.keys() <= _FLAGS:
@@ -224,9 +223,17 @@ def _about(design: Design, folder: Path) -> dict[str, Any]:
         "overrides": {key: f"{value!r:.300}" for key, value in study.overrides.items()},
         "command": command,
         "code": own_code(),
-        "methods": {
-            label: {"method": dict(setups[label].method), "limits": dict(setups[label].limits)}
-            for label in design.contenders
-        },
+        "methods": _settings(design),
         "published": [claim._asdict() for claim in design.claims],
     }
+
+
+def _settings(design: Design) -> dict[str, dict[str, Any]]:
+    """By label. Some have others too: the default method, for one, depends on the instance."""
+    found: dict[str, dict[str, dict[str, Any]]] = {label: {} for label in design.contenders}
+    for run in design.runs:
+        if (setup := run.setup).identity not in found[run.method]:
+            settings = {"method": dict(setup.method), "limits": dict(setup.limits)}
+            found[run.method][setup.identity] = settings | {"entry": run.entry}
+    listed = {label: list(own.values()) for label, own in found.items()}
+    return {label: first | {"others": others} for label, (first, *others) in listed.items()}

@@ -65,7 +65,7 @@ def _ranking(study: Study) -> Iterator[str]:
     if beaten:
         yield f"{leaders[0]} is significantly better than {', '.join(beaten)} (Wilcoxon, Holm, 5%)."
     elif 2 ** (1 - len(shared)) * max(len(study.pairwise), 1) >= LEVEL:
-        yield "These are too few instances for any difference to be significant."
+        yield "These are too few instances for any pair of methods to differ significantly."
     else:
         yield "That lead is not significant (Wilcoxon, Holm, 5%)."
 
