@@ -132,10 +132,9 @@ def test_a_history_may_be_a_list_without_its_days_off(ward, days):
     Path("last.csv").write_text(text)
     history = wardopt.read("w.toml", history="last.csv").history
     assert history == {"Ana": (None, None, "N"), "Bo": ("E", None, None)}
-    Path("last.csv").write_text(text.replace("Gone", "Bo"))
-    assert (
-        "line 5: line 4 already gives 'Bo'" in faults(wardopt.read, "w.toml", history="last.csv")[0]
-    )
+    for name, cause in (("Bo", "line 4 already gives 'Bo'"), ("FAY", "did you mean 'Fay'")):
+        Path("last.csv").write_text(text.replace("Gone", name))
+        assert cause in faults(wardopt.read, "w.toml", history="last.csv")[0]
 
 
 def test_a_dated_history_must_reach_the_day_before(ward):

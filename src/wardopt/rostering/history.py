@@ -5,8 +5,8 @@ from datetime import date, timedelta
 from os import PathLike
 
 from wardopt.dates import DateReader, readings
-from wardopt.errors import Faults, InputError
-from wardopt.names import forms
+from wardopt.errors import Faults, InputError, unknown
+from wardopt.names import folded, forms
 from wardopt.rostering.instance import MOST_DAYS, MOST_NURSES, RosterInstance
 from wardopt.rostering.roster import Roster, shift_of, spellings_of
 from wardopt.rostering.roster_tables import Grid, dates_of, find_grid, find_list
@@ -28,14 +28,16 @@ def with_history(instance: RosterInstance, path: PathArgument) -> RosterInstance
 def _read(instance: RosterInstance, source: Source) -> Roster:
     header, rows, repeats = _grid_in(instance, source)
     nurses, spellings = forms(instance.nurses), spellings_of(instance)
-    days = (
-        len(header.cells) if header else max((len(row.cells) for row in rows.values()), default=0)
-    )
+    days = max((len(row.cells) for row in ([header] if header else rows.values())), default=0)
     known = _days_before(instance, source, header) if header else days
     history: Roster = {}
     with Faults() as faults:
         for fault in repeats:
             faults.add(fault)
+        recased = {folded(nurse) for nurse in instance.nurses}
+        for name in (name for name in rows if name not in nurses and folded(name) in recased):
+            # Taken for someone who has left, she would start the period with no history.
+            faults.add(source.error(rows[name].line, unknown("nurse", name, instance.nurses)))
         for name in (name for name in rows if name in nurses):
             row = rows[name]
             with faults.caught(), source.at(row.line):
