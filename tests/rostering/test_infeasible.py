@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import wardopt
 from tests.rostering.strategies import KINDS, rules
 from wardopt.problem import problem_named
-from wardopt.rostering import OFF, Cell, Count, RosterInstance
+from wardopt.rostering import OFF, Cell, Count, Cover, RosterInstance
 from wardopt.rostering.evaluator import evaluate
 from wardopt.rostering.infeasible.clock import Clock
 
@@ -87,7 +87,8 @@ def test_a_short_day_is_told_in_the_wards_names_and_dates(cli):
         "Sat 13 March needs at least 3 on N (demand)",
         "Cem, Dee, Eli and Fay must be off on Sat 13 March (leave)",
     ]
-    assert len(told["relaxations"]) == 1
+    # Cancelling someone's leave would cost the same.
+    assert told["relaxations"] == ["Sat 13 March needs at least 3 on N (demand): lower this to 2"]
     violations = wardopt.evaluate(wardopt.read("w.toml"), "relaxed.csv").violations
     assert [(v.amount, v.where["day"]) for v in violations if v.hard] == [(1, 12)]
     solved = cli("solve w.toml --method cpsat")
@@ -96,11 +97,32 @@ def test_a_short_day_is_told_in_the_wards_names_and_dates(cli):
 
 
 @pytest.mark.parametrize(
-    ("request_", "history", "reasons"),
+    ("more", "headline"),
+    [
+        ({"shifts": ["N"]}, "Tue 2 March needs 2 on D and 1 on N; only 2 are not on leave."),
+        (
+            {"shifts": ["N"], "coefficient": 2},
+            "No roster can keep 'leave' and 'demand' on Tue 2 March.",
+        ),
+    ],
+)
+def test_a_day_whose_shifts_are_short_only_together(more, headline):
+    rules = [
+        Cover(name="demand", shifts=["D"], min=2),
+        Cover(name="demand", min=1, **more),
+        Cell(name="leave", kind="require", nurses=["a"], days=[1], shifts=[OFF]),
+    ]
+    ward = RosterInstance(start="2027-03-01", days=3, nurses=[*"abc"], shifts=[*"DN"], rules=rules)
+    assert wardopt.explain(ward, relax=False).headline == headline
+
+
+@pytest.mark.parametrize(
+    ("request_", "history", "ending", "reasons"),
     [
         (
             'days = 2027-03-01, want = "E"',
             '["N"]',
+            "for Cem.",
             [
                 "Cem must work E on Mon 1 March (request)",
                 "starting on Sun 28 February (rest)",
@@ -110,6 +132,7 @@ def test_a_short_day_is_told_in_the_wards_names_and_dates(cli):
         (
             'days = "2027-03-01..2027-03-05", want = "N"',
             "[]",
+            "for Cem from Mon 1 March to Sun 7 March.",
             [
                 "Cem must work N on Mon 1 March to Fri 5 March",
                 "at most 40 hours over Mon 1 March to",
@@ -117,13 +140,15 @@ def test_a_short_day_is_told_in_the_wards_names_and_dates(cli):
         ),
     ],
 )
-def test_a_nurses_own_conflict_names_her_history_and_counts_hours(request_, history, reasons):
+def test_a_nurses_own_conflict_names_her_history_and_counts_hours(
+    request_, history, ending, reasons
+):
     text = WARD.replace("request = [", f'request = [{{ nurses = "Cem", {request_} }},')
     Path("w.toml").write_text(
         text.replace('"Cem", c', f'"Cem", history = {history}, c').replace("48", "40")
     )
     found = wardopt.explain(wardopt.read("w.toml"), relax=False)
-    assert found.headline.endswith("for Cem.")
+    assert found.headline.endswith(ending)
     assert all(part in told for part, told in zip(reasons, found.reasons, strict=True))
 
 

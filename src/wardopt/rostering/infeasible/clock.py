@@ -8,8 +8,8 @@ from wardopt.result import Result
 from wardopt.rostering.instance import RosterInstance
 from wardopt.solving import solve
 
-_SMALL = 600
-"""Nurses times days times shifts."""
+SMALL = 600
+"""Nurses times days times shifts, up to which cpsat may well spare us compiling `auto`."""
 _FIRST_TRY_SECONDS = 0.4
 _SHARE_FOR_A_STEP = 0.15
 
@@ -38,7 +38,7 @@ class Clock:
             ("auto", _SHARE_FOR_A_STEP * self.left, 1),
             ("cpsat", _SHARE_FOR_A_STEP * self.left, 2),
         ]
-        if size_of(instance) <= _SMALL:
+        if size_of(instance) <= SMALL:
             attempts.insert(0, ("cpsat", _FIRST_TRY_SECONDS, 2))
         for method, seconds, threads in attempts:
             result = self.solve(instance, method, seconds, threads=threads)

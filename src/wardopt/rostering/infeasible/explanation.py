@@ -9,6 +9,7 @@ from wardopt.rostering.infeasible.relaxing import cheapest_relaxation, relaxed_i
 from wardopt.rostering.infeasible.requirements import requirements
 from wardopt.rostering.infeasible.sentences import Words
 from wardopt.rostering.instance import RosterInstance
+from wardopt.rostering.rules import Cover
 
 _MOST_SECONDS_FOR_THE_ROSTER = 10.0
 
@@ -36,9 +37,10 @@ def explain(instance: RosterInstance, seconds: float, relax: bool) -> Explanatio
     if relaxation is None:
         return explanation
     relaxed = relaxed_instance(instance, parts, relaxation)
+    demands_first = sorted(relaxation.eased, key=lambda pair: not isinstance(pair[0], Cover))
     return replace(
         explanation,
-        relaxations=tuple(words.relaxation(*pair) for pair in relaxation.eased),
+        relaxations=tuple(words.relaxation(*pair) for pair in demands_first),
         relaxed=relaxed,
         cheapest=relaxation.cheapest,
         result=clock.solve(relaxed, "auto", _MOST_SECONDS_FOR_THE_ROSTER, initial=relaxation.roster)

@@ -3,13 +3,17 @@
 from typing import NamedTuple
 
 from wardopt.problem import Decision
+from wardopt.result import Result
 from wardopt.rostering.evaluator import evaluate
-from wardopt.rostering.infeasible.clock import Clock, size_of
+from wardopt.rostering.infeasible.clock import SMALL, Clock, size_of
 from wardopt.rostering.infeasible.requirements import Parts, nurse_of, restricted
 from wardopt.rostering.instance import RosterInstance
 from wardopt.rostering.rules import Cell, Count, Cover, Rule
 
-_LARGEST_FOR_CPSAT = 5000
+_FIRST_TRY_SECONDS = 2.0
+_TIE_SECONDS = 2.0
+_TIE = 20
+"""In breaking ties, a cover costs this much, and any other rule 1 more."""
 _SHARE = 0.5
 
 
@@ -25,7 +29,7 @@ class Relaxation(NamedTuple):
 def cheapest_relaxation(instance: RosterInstance, parts: Parts, clock: Clock) -> Relaxation | None:
     """Without a hard cover, nothing ties the nurses together, and each is relaxed on her own."""
     reserve = (1 - _SHARE) * clock.left
-    if any(isinstance(part, Cover) for part in parts):
+    if any(map(_is_cover, parts)):
         return _relaxed(instance, parts, clock, _SHARE * clock.left)
     by_nurse: dict[str | None, Parts] = {nurse: [] for nurse in instance.nurses}
     for part in parts:
@@ -54,18 +58,47 @@ def _relaxed(
 ) -> Relaxation | None:
     """A missing nurse, a day and a match each count 1, as does the longest shift of a sum."""
     whole = max(map(_step, parts), default=1)
-    priced = [
-        part.model_copy(update={"name": str(position), "weight": round(whole / _step(part))})
-        for position, part in enumerate(parts)
-    ]
-    method = "cpsat" if size_of(instance) <= _LARGEST_FOR_CPSAT else "auto"
-    result = clock.solve(instance.replace(rules=priced), method, seconds, threads=2)
+    weights = [round(whole / _step(part)) for part in parts]
+    priced = _priced(instance, parts, weights)
+    result = _least(priced, clock, seconds, None)
     if (roster := result.decision) is None:
         return None
-    costs = result.solutions[0].breakdown["rule"]
-    broken = [parts[int(name)] for name in costs if costs[name]]
-    eased = [(part, _eased(instance, part, roster)) for part in broken]
+
+    def broken(roster: Decision) -> Parts:
+        positions = {int(miss.rule) for miss in evaluate(priced, roster).violations}
+        return [parts[position] for position in sorted(positions)]
+
+    if any(map(_is_cover, parts)) and not all(map(_is_cover, broken(roster))):
+        # At the same cost, a demand gives way before a nurse's leave or rest does.
+        tilted = [(_TIE + (not _is_cover(p))) * w for p, w in zip(parts, weights, strict=True)]
+        kinder = _least(_priced(instance, parts, tilted), clock, _TIE_SECONDS, roster).decision
+        if kinder and evaluate(priced, kinder).objectives["penalty"] <= (result.objective or 0):
+            roster = kinder
+    eased = [(part, _eased(instance, part, roster)) for part in broken(roster)]
     return Relaxation(roster, eased, result.status == "optimal", bool(result.bound))
+
+
+def _priced(instance: RosterInstance, parts: Parts, weights: list[int]) -> RosterInstance:
+    """Each part is named by its position."""
+    rules = [
+        part.model_copy(update={"name": str(position), "weight": weights[position]})
+        for position, part in enumerate(parts)
+    ]
+    return instance.replace(rules=rules)
+
+
+def _least(priced: RosterInstance, clock: Clock, seconds: float, start: Decision | None) -> Result:
+    if size_of(priced) <= SMALL:
+        brief = min(seconds, _FIRST_TRY_SECONDS)
+        result = clock.solve(priced, "cpsat", brief, threads=2, initial=start)
+        if result.status == "optimal" or brief == seconds:
+            return result
+        seconds, start = seconds - brief, result.decision or start
+    return clock.solve(priced, "auto", seconds, threads=2, initial=start)
+
+
+def _is_cover(part: Rule) -> bool:
+    return isinstance(part, Cover)
 
 
 def relaxed_instance(

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from wardopt.rostering.infeasible.requirements import nurse_of
+from wardopt.rostering.infeasible.requirements import nurse_of, span_of
 from wardopt.rostering.instance import RosterInstance
 from wardopt.rostering.rules import OFF, Cell, Count, Cover, Pattern, Rule, Run
 
@@ -33,30 +33,43 @@ class Words:
         self._in_minutes = instance._origin.in_minutes
 
     def headline(self, parts: Sequence[Rule]) -> str:
-        """A day that is short of nurses gets its own sentence, since that is the usual cause."""
-        others = [part for part in parts if not isinstance(part, Cell)]
-        cover = others[0] if len(others) == 1 else None
-        if (
-            isinstance(cover, Cover)
-            and cover.min
-            and cover.days
-            and cover.coefficient == 1
-            and not cover.plus
-        ):
-            free, causes = self._free(cover, cover.days[0])
-            if free < cover.min:
-                who = f"only {free} {'is' if free == 1 else 'are'}" if free else "nobody is"
-                state = "on the staff"
-                if causes:
-                    names = listed(map(repr, causes), "or")
-                    state = "not on leave" if causes == ["leave"] else f"not ruled out by {names}"
-                state = state if free or not causes else "free"
-                need = f"{self._days(cover.days)} needs {cover.min} {self._post(cover)}"
-                return f"{need}; {who} {state}."
+        if shortage := self._shortage([part for part in parts if not isinstance(part, Cell)]):
+            return shortage[0].upper() + shortage[1:]
         nurses = set(map(nurse_of, parts))
         alone = f" for {_people([nurse])}" if len(nurses) == 1 and (nurse := nurses.pop()) else ""
         rules = listed(map(repr, dict.fromkeys(part.name for part in parts)))
-        return f"No roster can keep {rules}{alone}."
+        return f"No roster can keep {rules}{alone}{self._when(parts)}."
+
+    def _when(self, parts: Sequence[Rule]) -> str:
+        """If they all lie within seven days, and those are not the whole period."""
+        ends = [day for part in parts for day in span_of(self._instance, part)]
+        days = range(min(ends), max(ends) + 1)
+        if days.start < 0 or len(days) > min(self._instance.days - 1, 7):
+            return ""
+        return f" {'from' if len(days) > 2 else 'on'} {self._days(days)}"
+
+    def _shortage(self, parts: Sequence[Rule]) -> str | None:
+        """A day that is short of nurses gets its own sentence, since that is the usual cause."""
+        covers = [p for p in parts if isinstance(p, Cover) and p.coefficient == 1 and not p.plus]
+        shifts = [shift for cover in covers for shift in cover.shifts]
+        days = {day for cover in covers for day in cover.days or ()}
+        are_needs = len(covers) == len(parts) and all(cover.min for cover in covers)
+        if not are_needs or len(days) != 1 or len(set(shifts)) < len(shifts):
+            return None
+        free, causes = self._free(covers, min(days))
+        if free >= sum(cover.min or 0 for cover in covers):
+            return None
+        if not causes:
+            state = "on the staff"
+        elif not free:
+            state = "free"
+        elif causes == ["leave"]:
+            state = "not on leave"
+        else:
+            state = f"not ruled out by {listed(map(repr, causes), 'or')}"
+        who = f"only {free} {'is' if free == 1 else 'are'}" if free else "nobody is"
+        needs = listed(f"{cover.min} {self._post(cover)}" for cover in covers)
+        return f"{self._days(days)} needs {needs}; {who} {state}."
 
     def reasons(self, parts: Sequence[Rule]) -> Iterator[str]:
         """Parts that differ only in their days, and then only in their nurses, share a sentence."""
@@ -104,7 +117,8 @@ class Words:
             days_of = f"day{'s' * (limit != 1)} of {when}"
             return f"{verb} {self._doing(part.shifts)} on {bounded} {days_of}{so_far}"
         starts = days or part.starts
-        when = f", starting on {self._days(starts)}" if starts else ""
+        on = " on" if part.length == 1 else ", starting on"
+        when = f"{on} {self._days(starts)}" if starts else ""
         steps = [" then ".join(map(self._shifts, sequence)) for sequence in part.sequences]
         if len(steps) > _MOST_SEQUENCES:
             steps[_MOST_SEQUENCES:] = ["the like"]
@@ -134,10 +148,13 @@ class Words:
             post if cover.nurses is None else f"{post} among {listed(cover.nurses or ['nobody'])}"
         )
 
-    def _free(self, cover: Cover, day: int) -> tuple[int, list[str]]:
-        """How many nurses no hard cell rule keeps from the cover, and those rules' names."""
+    def _free(self, covers: Sequence[Cover], day: int) -> tuple[int, list[str]]:
+        """How many nurses no hard cell rule keeps from all the covers, and those rules' names."""
         instance, causes = self._instance, dict[str, None]()
-        open_ = {nurse: set(cover.shifts) for nurse in instance._nurses_of(cover)}
+        open_: dict[str, set[str | None]] = defaultdict(set)
+        for cover in covers:
+            for nurse in instance._nurses_of(cover):
+                open_[nurse].update(cover.shifts)
         for rule in instance.rules:
             if isinstance(rule, Cell) and rule.hard and day in instance._days_of(rule):
                 for nurse in open_.keys() & instance._nurses_of(rule):
