@@ -154,13 +154,15 @@ def _identify(wanted: Any, folder: Path) -> tuple[str, dict[str, Any]]:
 def _handed_over(function: Any) -> dict[str, Any]:
     import cloudpickle
 
+    from wardopt.study.fingerprint import fingerprint
+
     try:
-        packed = cloudpickle.dumps(function)
+        packed, described = cloudpickle.dumps(function), fingerprint(function)
     except Exception as error:
         cause = f"it can't be sent to a worker: {describe_crash(error)}"
         raise InputError(f"{method_from(function).name}: {cause}") from None
     inner = getattr(function, "func", getattr(function, "run", function))
-    version = code.digest_of([packed, code.module_code(getattr(inner, "__module__", None))])
+    version = code.digest_of([described, code.module_code(getattr(inner, "__module__", None))])
     return {"function": base64.b64encode(packed).decode(), "code": version}
 
 
