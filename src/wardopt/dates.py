@@ -78,7 +78,11 @@ def days_between(text: str, start: date, days: int) -> range:
     Of the two readings of 03/04/2026, one with no day in the period is not meant.
     """
     written = _UP_TO.split(_DAYS_OF_A_MONTH.sub(r"\1\3..\2\3", text))
-    ends = [readings(end) or _in_the_nearest_year(end, start, days) for end in written]
+    # A spreadsheet shows, and saves, a typed date as 8-Mar. The other end has its year, or else a
+    # period of up to a year.
+    middle = start + timedelta(days // 2) if days <= 365 else None
+    near = next((day for end in written for day in readings(end).values()), middle)
+    ends = [readings(end) or (_in_the_year_of(end, near) if near else {}) for end in written]
     if len(ends) > 2 or not all(ends):
         raise LocatedError(f"{text!r} is not a date such as 2026-03-14")
     spans = {
@@ -93,12 +97,10 @@ def days_between(text: str, start: date, days: int) -> range:
     return spans.pop()
 
 
-def _in_the_nearest_year(text: str, start: date, days: int) -> dict[Order, date]:
-    """A spreadsheet shows, and saves, a typed date as 8-Mar. Within a year that has one meaning."""
-    middle = start + timedelta(days // 2)
-    years = range(middle.year - 1, middle.year + 2) if days <= 365 else ()
-    found = filter(None, (readings(f"{text} {year}") for year in years))
-    return min(found, key=lambda own: min(abs(day - middle) for day in own.values()), default={})
+def _in_the_year_of(text: str, near: date) -> dict[Order, date]:
+    """Or in the year before or after, if that is nearer."""
+    found = filter(None, (readings(f"{text} {near.year + step}") for step in (-1, 0, 1)))
+    return min(found, key=lambda own: min(abs(day - near) for day in own.values()), default={})
 
 
 def spoken(day: date) -> str:

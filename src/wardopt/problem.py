@@ -175,7 +175,7 @@ class Problem(ABC, Generic[InstanceType]):
     def as_table(self, instance: InstanceType) -> list[list[Any]]:
         raise InputError(f"one table can't hold an instance of {self.name}; use .xlsx or .json")
 
-    def write_sheets(self, book: "Book", instance: InstanceType, result: "Result") -> bool:
+    def write_sheets(self, book: "Book", instance: InstanceType | None, result: "Result") -> bool:
         """Write the decision as something better than its plain `table`, and say so."""
         return False
 

@@ -122,7 +122,7 @@ class Result(Document):
     def save(self, path: PathArgument, instance: Instance | None = None) -> None:
         """Write the result as JSON or, by the name's ending, its decision as .csv or .xlsx.
 
-        With its instance, a workbook also has the violations, and a roster its colours and totals.
+        With its instance, a workbook also has the violations, and a roster its dates and cover.
         """
         suffix = Path(path).suffix.lower()
         if suffix not in (".csv", ".xlsx"):

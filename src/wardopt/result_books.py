@@ -22,7 +22,7 @@ def write_result_book(
     if instance is not None:
         check_belongs(instance, result)
     with new_book(path) as book:
-        if instance is None or not problem.write_sheets(book, instance, result):
+        if not problem.write_sheets(book, instance, result):
             header, *rows = problem.table(result)
             book.table("result", header, rows)
         for name, (titles, *lines) in (more or {}).items():

@@ -49,6 +49,17 @@ def test_a_roster_is_a_coloured_grid_with_totals_cover_and_violations(tiny):
     assert sheet["E4"].value == "=COUNTA(B4:D4)"
 
 
+def test_without_its_instance_a_roster_keeps_its_colours_and_totals(tiny):
+    result = wardopt.solve(tiny, lambda instance: BEST)
+    result.save("whole.xlsx", tiny)
+    result.save("alone.xlsx")
+    assert rows("alone.xlsx", "roster")[1:] == [[None] * 7, *rows("whole.xlsx", "roster")[2:]]
+    assert openpyxl.load_workbook("alone.xlsx")["roster"]["C4"].fill.fgColor.rgb == "FF80B1D3"
+    idle = {nurse: [None] * 3 for nurse in BEST}
+    wardopt.solve(tiny, lambda instance: idle).save("idle.xlsx")
+    assert wardopt.read_solution(tiny, "idle.xlsx") == idle
+
+
 def test_a_plan_has_its_days_by_name_and_each_resources_use_beside_its_limits():
     unit = template("admissions")
     plan = {"short": [9, 0, 0, 0, 0, 0, 0], "bypass": [0, 6, 0, 0, 0, 0, 0]}

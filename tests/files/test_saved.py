@@ -112,6 +112,7 @@ def test_a_period_of_up_to_a_year_settles_a_missing_year():
     assert days_between("20 Dec", december, 365) == range(364, 365)
     assert days_between("21 Dec", december, 365) == range(1)
     assert "has no day in" in faults(days_between, "20 Dec", december, 28)[0]
+    assert "has no day in" in faults(days_between, "22 Dec..24 Dec 2027", december, 28)[0]
     assert "not a date" in faults(days_between, "21 Dec", december, 366)[0]
     assert "not a date" in faults(days_between, "22/12", december, 28)[0]
 

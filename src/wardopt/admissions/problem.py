@@ -66,11 +66,14 @@ class AdmissionPlanning(Problem[AdmissionInstance]):
                 (fields["stay"],) = category.stay
         return data
 
-    def write_sheets(self, book: "Book", instance: AdmissionInstance, result: Result) -> bool:
+    def write_sheets(
+        self, book: "Book", instance: AdmissionInstance | None, result: Result
+    ) -> bool:
         from wardopt.admissions.sheets import write_plan_sheets
 
-        write_plan_sheets(book, instance, result.solutions[0])
-        return True
+        if instance is not None:
+            write_plan_sheets(book, instance, result.solutions[0])
+        return instance is not None
 
     def landmarks(self, instance: AdmissionInstance) -> dict[str, Decision]:
         return {"today": instance.today} if instance.today else {}

@@ -90,11 +90,10 @@ class Rostering(Problem[RosterInstance]):
             )
         return ward.document() | {"name": instance.name}
 
-    def write_sheets(self, book: "Book", instance: RosterInstance, result: "Result") -> bool:
+    def write_sheets(self, book: "Book", instance: RosterInstance | None, result: "Result") -> bool:
         from wardopt.rostering.sheets import write_roster_sheets
 
-        write_roster_sheets(book, instance, result)
-        return True
+        return write_roster_sheets(book, instance, result)
 
     def place(self, instance: RosterInstance, where: Mapping[str, str | int]) -> str:
         return ", ".join(

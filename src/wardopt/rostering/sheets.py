@@ -19,14 +19,32 @@ from wardopt.spreadsheets import HEADER, QUIET, Book
 
 _TOP = 3
 """The first nurse's row, from 0: below the title, the weekdays and the header."""
+_ALARM, _WEEKEND = "#F8C9C4", "#CDD5DF"
 _CELL = {"align": "center", "border": 1, "border_color": "#D7DCE3", "num_format": "@"}
 
 
-def write_roster_sheets(book: Book, instance: RosterInstance, result: Result) -> None:
+def write_roster_sheets(book: Book, instance: RosterInstance | None, result: Result) -> bool:
+    """Without its instance, a roster shows its own nurses, days and shifts, if it has any."""
+    roster = result.solutions[0].decision
+    if instance is not None:
+        _grid(book, instance, result, is_outline=False)
+        titles = ["day", "rule", "shifts", ON_DUTY, "min", "max", "short", "over"]
+        cover = book.table("cover", titles, _cover_rows(instance, roster))
+        alarm = {"type": "cell", "criteria": ">", "value": 0, "format": book.style(bg_color=_ALARM)}
+        cover.conditional_format(1, 6, max(cover.dim_rowmax, 1), 7, alarm)
+    elif shifts := sorted({shift for row in roster.values() for shift in row if shift}):
+        days = max(map(len, roster.values()))
+        outline = RosterInstance(days=days, nurses=[*roster], shifts=shifts)
+        _grid(book, outline, result, is_outline=True)
+    return instance is not None or bool(shifts)
+
+
+def _grid(book: Book, instance: RosterInstance, result: Result, is_outline: bool) -> None:
+    """An outline knows neither its weekdays, nor the shifts that nobody has."""
     solution, sheet = result.solutions[0], book.workbook.add_worksheet("roster")
-    book.put(sheet, 0, 0, f"{instance.name}, {headline(result)}", bold=True)
-    _labels(book, sheet, instance)
-    _shifts(book, sheet, instance, solution.decision)
+    book.put(sheet, 0, 0, f"{result.instance.name}, {headline(result)}", bold=True)
+    _labels(book, sheet, instance, with_weekdays=not is_outline)
+    _shifts(book, sheet, instance, solution.decision, is_strict=not is_outline)
     _totals(book, sheet, instance, solution.decision)
     last = instance.days + len(instance.shifts) + 2
     book.put(sheet, _TOP - 1, last, "penalty", **HEADER)
@@ -36,13 +54,9 @@ def write_roster_sheets(book: Book, instance: RosterInstance, result: Result) ->
     sheet.freeze_panes(_TOP, 1)
     sheet.set_landscape()
     sheet.fit_to_pages(1 + instance.days // 45, 0)
-    titles = ["day", "rule", "shifts", ON_DUTY, "min", "max", "short", "over"]
-    cover = book.table("cover", titles, _cover_rows(instance, solution.decision))
-    alarm = {"type": "cell", "criteria": ">", "value": 0, "format": book.style(bg_color="#F8C9C4")}
-    cover.conditional_format(1, 6, max(cover.dim_rowmax, 1), 7, alarm)
 
 
-def _labels(book: Book, sheet: Any, instance: RosterInstance) -> None:
+def _labels(book: Book, sheet: Any, instance: RosterInstance, with_weekdays: bool) -> None:
     book.put(sheet, _TOP - 1, 0, "nurse", **HEADER)
     sheet.set_column(
         0, 0, min(max(map(len, (*instance.nurses, *instance.shifts, ON_DUTY))), 40) + 2
@@ -50,15 +64,18 @@ def _labels(book: Book, sheet: Any, instance: RosterInstance) -> None:
     width = min(max(6 if instance.start else 3, *map(len, instance.shifts)), 20) + 1
     sheet.set_column(1, instance.days + len(instance.shifts) + 1, max(width, 5))
     for day in range(instance.days):
-        weekday = (instance.first_weekday + day) % 7
         look: dict[str, Any] = {"align": "center"}
-        look |= {"bg_color": "#CDD5DF"} if weekday > 4 else {}
-        book.put(sheet, _TOP - 2, day + 1, WEEKDAYS[weekday], **look)
+        if with_weekdays:
+            weekday = (instance.first_weekday + day) % 7
+            look |= {"bg_color": _WEEKEND} if weekday > 4 else {}
+            book.put(sheet, _TOP - 2, day + 1, WEEKDAYS[weekday], **look)
         look |= {"num_format": "d mmm"} if instance.start else {}
         book.put(sheet, _TOP - 1, day + 1, instance._date(day) or day, **HEADER | look)
 
 
-def _shifts(book: Book, sheet: Any, instance: RosterInstance, roster: Roster) -> None:
+def _shifts(
+    book: Book, sheet: Any, instance: RosterInstance, roster: Roster, is_strict: bool
+) -> None:
     colours = dict(zip(instance.shifts, shift_colours(len(instance.shifts)), strict=True))
     for row, nurse in enumerate(instance.nurses, _TOP):
         book.put(sheet, row, 0, nurse)
@@ -69,7 +86,7 @@ def _shifts(book: Book, sheet: Any, instance: RosterInstance, roster: Roster) ->
     bottom = _TOP + len(instance.nurses)
     grid, corner = (_TOP, 1, bottom - 1, instance.days), xl_rowcol_to_cell(_TOP, 1)
     names = f"=$A${bottom + 3}:$A${bottom + 2 + len(colours)}"
-    sheet.data_validation(*grid, {"validate": "list", "source": names})
+    sheet.data_validation(*grid, {"validate": "list", "source": names, "show_error": is_strict})
     tests = {
         f"=EXACT({corner},$A${row})": colour
         for row, colour in enumerate(colours.values(), bottom + 3)

@@ -9,6 +9,7 @@ from wardopt.rostering.infeasible.clock import SMALL, Clock, size_of
 from wardopt.rostering.infeasible.requirements import Parts, nurse_of, restricted
 from wardopt.rostering.instance import RosterInstance
 from wardopt.rostering.rules import Cell, Count, Cover, Rule
+from wardopt.validation import revised
 
 _FIRST_TRY_SECONDS = 2.0
 _TIE_SECONDS = 2.0
@@ -84,7 +85,7 @@ def _priced(instance: RosterInstance, parts: Parts, weights: list[int]) -> Roste
         part.model_copy(update={"name": str(position), "weight": weights[position]})
         for position, part in enumerate(parts)
     ]
-    return instance.replace(rules=rules)
+    return revised(instance, rules=rules)
 
 
 def _least(priced: RosterInstance, clock: Clock, seconds: float, start: Decision | None) -> Result:
