@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import entry_points
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, Self, TypeVar
 
 from wardopt.errors import InputError, LocatedError, unknown
 from wardopt.evaluation import Evaluation, Number
@@ -69,6 +69,11 @@ class Instance(Document):
             save_as(self, path)
         else:
             super().save(path)
+
+    @classmethod
+    def _from_own_json(cls, text: bytes) -> Self:
+        """From the dump of a valid instance by this same code, so checks may be skipped."""
+        return cls.model_validate_json(text)
 
     def _content(self) -> dict[str, Any]:
         labels = ("name", "note", "schema_version")

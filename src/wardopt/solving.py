@@ -82,7 +82,9 @@ def execute(
     initial: Decision | None,
     callback: Callback | None,
     known_digest: str | None = None,
+    starting: Callable[[], object] = lambda: None,
 ) -> Result:
+    """`starting` is called when the clock starts, after loading and compiling."""
     problem, method = problem_of(instance), plan.method
 
     def notify(ledger: Ledger) -> None:
@@ -102,6 +104,7 @@ def execute(
         ledger.started = time.perf_counter()
         backend = method.prepare(plan.options)
         setup_seconds, ledger.started = context.elapsed, time.perf_counter()
+        starting()
         notify(ledger)
         if plan.strategy is None:
             context.report(initial)

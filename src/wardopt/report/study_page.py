@@ -25,7 +25,8 @@ from wardopt.study import verdict
 from wardopt.study.results import Study
 from wardopt.study.scenarios import BASE
 
-_MOST_ANSWERS = 3
+_MOST_ANSWERS = 6
+"""With more instances, the first one stands for them all."""
 _MOST_DOTTED = 40
 _MOST_NOTES = 6
 _MOST_SEEDS = 5
@@ -152,7 +153,7 @@ def _instances(study: Study) -> Blocks:
 def _answers(study: Study) -> Blocks:
     places = study.instances
     names = places[(places["scenario"] == BASE) & places["best"].notna()]["instance"].tolist()
-    shown = names if len(names) <= 2 * _MOST_ANSWERS else names[:_MOST_ANSWERS]
+    shown = names if len(names) <= _MOST_ANSWERS else names[:1]
     for number, name in enumerate(shown, 1):
         if (result := study.result(name)).feasible:
             figure = plot(study.instance(name), result)

@@ -24,6 +24,7 @@ from wardopt.rostering.rules import (
     Rule,
     Run,
     Term,
+    restored,
 )
 from wardopt.validation import Frozen, FrozenDict, Frozenlist
 
@@ -89,6 +90,13 @@ class RosterInstance(Instance):
             pairs = zip(self.rules, data["rules"], strict=True)
             data["rules"] = [{"type": rule.type} | fields for rule, fields in pairs]
         return data
+
+    @classmethod
+    def _from_own_json(cls, text: bytes) -> Self:
+        # Checking hundreds of rules again would take a sixth as long as a small run does.
+        data = json.loads(text)
+        rules = tuple(map(restored, data.pop("rules")))
+        return cls.model_validate(data).model_copy(update={"rules": rules})
 
     def _content(self) -> dict[str, Any]:
         # Dumping thousands of rules would take longer than solving a small instance.

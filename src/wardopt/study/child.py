@@ -4,6 +4,7 @@ It reads a job a line from stdin, and answers with a message a line, then {"done
 """
 
 import faulthandler
+import gc
 import json
 import os
 import queue
@@ -18,6 +19,8 @@ IDLE_SECONDS = 120
 """A worker may outlive its study, and would keep this process and its memory for ever."""
 _LONGEST_WAIT = 1e8
 """Seconds that the system's timer can hold."""
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000
+"""With Python's 700, each instance's rules would be searched for cycles several times."""
 
 
 def _serve() -> None:
@@ -44,6 +47,7 @@ def _serve() -> None:
 
     from wardopt.study.jobs import Bench
 
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     bench = Bench()
     while True:
         job = json.loads(jobs.get(timeout=IDLE_SECONDS))

@@ -91,6 +91,11 @@ class Design:
                     raise InputError(reason)
         self.claims = read_claims(self.study, self.entries, self._instance)
 
+    def content(self, digest: str) -> bytes:
+        query = "SELECT content FROM instances WHERE digest = ?"
+        content: bytes = self.contents.execute(query, (digest,)).fetchone()[0]
+        return content
+
     def _refuse(self, replies: list[Message]) -> None:
         with Faults() as faults:
             for reply in (reply for reply in replies if "error" in reply):
@@ -98,10 +103,7 @@ class Design:
                     raise InputError(reply["error"])
 
     def _instance(self, entry: Entry) -> Instance:
-        query = "SELECT content FROM instances WHERE digest = ?"
-        return unpack_instance(
-            entry.problem, *self.contents.execute(query, (entry.digest,)).fetchone()
-        )
+        return unpack_instance(entry.problem, self.content(entry.digest))
 
     def _add(
         self, found: Message, origin: Origin, scenario: Scenario, seeds: dict[str, list[int]]

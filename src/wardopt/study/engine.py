@@ -104,7 +104,7 @@ class Engine:
             "memory_limit": keys.memory_limit,
             "contenders": [dict(design.contenders[label]) for label in {r.method for r in batch}],
             "instances": {
-                digest: [problem, base64.b64encode(self._store.content(digest)).decode()]
+                digest: [problem, base64.b64encode(design.content(digest)).decode()]
                 for digest, problem in {(entry.digest, entry.problem) for entry in entries}
             },
             "runs": [

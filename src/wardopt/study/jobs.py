@@ -4,6 +4,7 @@ import gc
 import json
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from wardopt.changes import Change, changed
 from wardopt.errors import InputError, UnavailableError, describe_crash
@@ -13,7 +14,7 @@ from wardopt.result import Result
 from wardopt.solving import execute, method_info
 from wardopt.study.contenders import Contender
 from wardopt.study.origins import Origin
-from wardopt.study.packing import Message, Outcome, pack_instance, unpack_instance
+from wardopt.study.packing import Message, Outcome, pack_instance, unpack_checked
 
 Starting = Callable[[float | None], None]
 """Called when a run's clock starts, after loading and compiling, with the seconds it may take."""
@@ -92,20 +93,14 @@ class Bench:
     def _solve(
         self, contender: Contender, run: Message, contents: Message, starting: Starting
     ) -> Result:
-        digest, calls = run["digest"], [starting]
+        digest = run["digest"]
         if self._latest is None or self._latest[0] != digest:
-            self._latest = digest, unpack_instance(*contents[digest])
+            self._latest = digest, unpack_checked(*contents[digest])
         instance = self._latest[1]
         if (identity := _identity(contender, instance)) not in self._plans:
             self._plans[identity] = make_plan(instance, self._choice(contender, instance)[0], {})
-        result = execute(
-            instance,
-            self._plans[identity],
-            run["seed"],
-            None,
-            lambda _: calls and calls.pop()(run["patience"]),
-            digest,
-        )
+        plan, started = self._plans[identity], partial(starting, run["patience"])
+        result = execute(instance, plan, run["seed"], None, None, digest, started)
         return result.replace(status="error") if result.interrupted else result
 
     def _setup(self, contender: Contender, instance: Instance) -> str:

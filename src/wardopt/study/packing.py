@@ -51,6 +51,12 @@ def unpack_instance(problem: str, packed: str | bytes) -> Instance:
     return instance
 
 
+def unpack_checked(problem: str, packed: str) -> Instance:
+    """For one that this very study has checked and packed. One from a store may be anything."""
+    instance: Instance = problem_named(problem).instance_type._from_own_json(_unpack(packed))
+    return instance
+
+
 def unpack_result(packed: str | bytes) -> Result:
     return Result.model_validate(json.loads(_unpack(packed)))
 

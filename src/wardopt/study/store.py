@@ -62,14 +62,11 @@ class Store:
         rows = self.connection.execute("SELECT key FROM runs WHERE status != 'error'")
         return {key for (key,) in rows}
 
-    def content(self, digest: str) -> bytes:
-        query = "SELECT content FROM instances WHERE digest = ?"
-        content: bytes = self.connection.execute(query, (digest,)).fetchone()[0]
-        return content
-
     def instance(self, entry: Entry) -> Instance:
+        query = "SELECT content FROM instances WHERE digest = ?"
+        (content,) = self.connection.execute(query, (entry.digest,)).fetchone()
         labels = {"name": entry.instance, "note": entry.note}
-        return unpack_instance(entry.problem, self.content(entry.digest)).model_copy(update=labels)
+        return unpack_instance(entry.problem, content).model_copy(update=labels)
 
     def result(self, key: str) -> Result:
         query = "SELECT result FROM runs WHERE key = ?"
