@@ -126,7 +126,7 @@ def _check_repeats(data: dict[str, Any], keys: Iterable[str]) -> None:
         for key in (key for key in keys if isinstance(data[key], list)):
             seen: dict[str, int] = {}
             for position, entry in enumerate(data[key]):
-                if not isinstance(entry, dict) or UNREADABLE in entry.values():
+                if not isinstance(entry, dict) or any(v is UNREADABLE for v in entry.values()):
                     continue
                 if seen.setdefault(repr(sorted(entry.items())), position) != position:
                     faults.add(LocatedError(f"this {key} appears twice", (key, position)))

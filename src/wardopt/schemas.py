@@ -10,6 +10,8 @@ from wardopt.problem import problems
 from wardopt.result import Result
 from wardopt.validation import NotBool
 
+_LIMITS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
+
 
 class _AsTyped(GenerateJsonSchema):
     """The readers take short forms that the models' own types don't show."""
@@ -49,8 +51,17 @@ def schema_models() -> dict[str, type[BaseModel]]:
     return models | {"study": StudyFile, "result": Result}
 
 
-def json_schema(kind: str) -> dict[str, Any]:
+def json_schema(kind: str) -> Any:
     models = schema_models()
     if kind not in models:
         raise InputError(unknown("kind of file", kind, models))
-    return models[kind].model_json_schema(schema_generator=_AsTyped)
+    return _standard(models[kind].model_json_schema(schema_generator=_AsTyped))
+
+
+def _standard(schema: Any) -> Any:
+    """Behind a validator, pydantic leaves a limit under its own name, which no editor knows."""
+    if isinstance(schema, list):
+        return [_standard(part) for part in schema]
+    if not isinstance(schema, dict):
+        return schema
+    return {_LIMITS.get(key, key): _standard(part) for key, part in schema.items()}

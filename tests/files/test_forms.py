@@ -250,6 +250,15 @@ def test_the_schemas_take_our_own_files_and_catch_a_misspelt_key():
         assert not checker.is_valid(data | {"nmae": "x"})
 
 
+@pytest.mark.parametrize(
+    ("problem", "key"), [("rostering", "weight"), ("beds", "mean_los"), ("admissions", "per_cycle")]
+)
+def test_the_schemas_catch_a_negative_number(problem, key):
+    text = problem_named(problem).template.read_text().replace(f"{key} = ", f"{key} = -", 1)
+    data = json.loads(json.dumps(tomllib.loads(text), default=str))
+    assert not jsonschema.Draft202012Validator(json_schema(problem)).is_valid(data)
+
+
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_version_1_of_the_workbooks(problem):
     digests = json.loads((SAMPLES / "v1" / "workbook-digests.json").read_text())
