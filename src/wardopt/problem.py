@@ -70,9 +70,13 @@ class Instance(Document):
         else:
             super().save(path)
 
+    def _own_json(self) -> bytes:
+        """For a study to send and store. It validates like any other JSON of an instance."""
+        return self.model_dump_json(exclude_none=True).encode()
+
     @classmethod
     def _from_own_json(cls, text: bytes) -> Self:
-        """From the dump of a valid instance by this same code, so checks may be skipped."""
+        """What this same code wrote of a valid instance needs no checks."""
         return cls.model_validate_json(text)
 
     def _content(self) -> dict[str, Any]:

@@ -6,13 +6,14 @@ from hypothesis import given
 import wardopt
 from tests.rostering.strategies import instances
 from wardopt.reading import bundled
-from wardopt.study.packing import pack_instance, unpack_checked
+from wardopt.study.packing import pack_instance, unpack_checked, unpack_instance
 
 
 def assert_survives(instance):
-    copy = unpack_checked(instance.problem, pack_instance(instance))
-    assert (copy, copy.digest, copy.to_dict()) == (instance, instance.digest, instance.to_dict())
-    assert copy.replace() == instance
+    for unpack in (unpack_checked, unpack_instance):
+        copy = unpack(instance.problem, pack_instance(instance))
+        assert (copy, copy.digest) == (instance, instance.digest)
+        assert (copy.replace(), copy.to_dict()) == (instance, instance.to_dict())
 
 
 @given(instances())

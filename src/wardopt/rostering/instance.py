@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, Field, PrivateAttr, model_validator
+from pydantic_core import from_json, to_json
 
 from wardopt.dates import spoken
 from wardopt.errors import LocatedError, unknown
@@ -91,10 +92,13 @@ class RosterInstance(Instance):
             data["rules"] = [{"type": rule.type} | fields for rule, fields in pairs]
         return data
 
+    # Through their models, hundreds of rules would add a quarter to the cost of a small run.
+    def _own_json(self) -> bytes:
+        return to_json(vars(self) | {"rules": list(map(vars, self.rules))})
+
     @classmethod
     def _from_own_json(cls, text: bytes) -> Self:
-        # Checking hundreds of rules again would take a sixth as long as a small run does.
-        data = json.loads(text)
+        data = from_json(text)
         rules = tuple(map(restored, data.pop("rules")))
         return cls.model_validate(data).model_copy(update={"rules": rules})
 

@@ -169,18 +169,21 @@ Rule = Annotated[Cell | Cover | Count | Run | Pattern, Field(discriminator="type
 _CHECKED: dict[str, type[Cover | Count | Run | Pattern]] = {
     kind.model_fields["type"].default: kind for kind in (Cover, Count, Run, Pattern)
 }
-_CELL_DEFAULTS = {key: field.default for key, field in Cell.model_fields.items()}
+_CELL_STATE = {
+    "__pydantic_fields_set__": set(Cell.model_fields),
+    "__pydantic_extra__": None,
+    "__pydantic_private__": None,
+}
 
 
-def restored(dumped: dict[str, Any]) -> Rule:
-    """A valid rule, from its own dump. A cell, of which there are most, is not checked again."""
-    if dumped["type"] in _CHECKED:
-        return _CHECKED[dumped["type"]].model_validate(dumped)
-    fields = _CELL_DEFAULTS | dumped
-    for key in dumped.keys() & ("nurses", "shifts", "days"):
-        fields[key] = tuple(dumped[key])
-    # As pickle would. model_construct is slower than validating.
-    cell = Cell.__new__(Cell)
-    empty = {"__pydantic_extra__": None, "__pydantic_private__": None}
-    cell.__setstate__({"__dict__": fields, "__pydantic_fields_set__": set(dumped), **empty})
+def restored(fields: dict[str, Any]) -> Rule:
+    """A valid rule, from all its fields as JSON data. Cells, being many, are not checked again."""
+    if fields["type"] in _CHECKED:
+        return _CHECKED[fields["type"]].model_validate(fields)
+    for key in ("nurses", "shifts", "days"):
+        if fields[key] is not None:
+            fields[key] = tuple(fields[key])
+    # As pickle would: model_construct is slower than validating.
+    cell = object.__new__(Cell)
+    cell.__setstate__({"__dict__": fields, **_CELL_STATE})
     return cell

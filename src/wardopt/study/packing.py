@@ -37,13 +37,13 @@ class Outcome(NamedTuple):
             storable(result.message),
             bool(result.disputes),
             json.dumps([[seconds, value] for value, seconds in first_seen.items()]),
-            _pack(json.dumps(result.to_dict(), separators=(",", ":"))),
+            _pack(json.dumps(result.to_dict(), separators=(",", ":")).encode()),
         )
 
 
 def pack_instance(instance: Instance) -> str:
     labels = {"name": storable(instance.name), "note": storable(instance.note)}
-    return _pack(instance.model_copy(update=labels).model_dump_json(exclude_none=True))
+    return _pack(instance.model_copy(update=labels)._own_json())
 
 
 def unpack_instance(problem: str, packed: str | bytes) -> Instance:
@@ -66,8 +66,8 @@ def storable(text: str) -> str:
     return text.encode(errors="backslashreplace").decode()
 
 
-def _pack(text: str) -> str:
-    return base64.b64encode(zlib.compress(text.encode(), 1)).decode()
+def _pack(text: bytes) -> str:
+    return base64.b64encode(zlib.compress(text, 1)).decode()
 
 
 def _unpack(packed: str | bytes) -> bytes:
