@@ -109,3 +109,10 @@ def test_the_verdict_says_when_the_limits_were_unequal(methods):
         keys = {"instances": "tiny.json", "methods": entries, "time_limit": time_limit}
         found = verdict.findings(wardopt.run_study(out="out", report=False, **keys))
         assert ("The methods did not have the same time limits." in found) == is_said
+
+
+def test_the_verdict_gives_a_lone_methods_gap(methods):
+    Path("p.csv").write_text("instance,best\ntiny,80\n")
+    keys = {"instances": "tiny.json", "methods": "mine.py:best", "published": "p.csv"}
+    found = verdict.findings(wardopt.run_study(out="out", report=False, **keys))
+    assert next(found) == "On average, the answers are 25% from the best known."

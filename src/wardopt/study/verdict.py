@@ -1,5 +1,6 @@
 """A study in a few sentences."""
 
+import math
 from collections.abc import Iterator
 
 import pandas as pd
@@ -38,6 +39,7 @@ def findings(study: Study) -> Iterator[str]:
         return
     if ranking := list(_ranking(study)):
         yield from (*ranking, *_unequal_limits(study))
+    yield from _lone_gap(study)
     yield _proofs(study)
     yield from _largest_change(study)
 
@@ -68,6 +70,12 @@ def _ranking(study: Study) -> Iterator[str]:
         yield "These are too few instances for any pair of methods to differ significantly."
     else:
         yield "That lead is not significant (Wilcoxon, Holm, 5%)."
+
+
+def _lone_gap(study: Study) -> Iterator[str]:
+    """With one method there is no ranking to say how it did."""
+    if len(study.methods) == 1 and 0 < (gap := study.summary["gap_to_best"].iloc[0]) < math.inf:
+        yield f"On average, the answers are {percent(gap, True)} from the best known."
 
 
 def _unequal_limits(study: Study) -> Iterator[str]:
