@@ -81,8 +81,9 @@ def days_between(text: str, start: date, days: int) -> range:
     # A spreadsheet shows, and saves, a typed date as 8-Mar. The other end has its year, or else a
     # period of up to a year.
     middle = start + timedelta(days // 2) if days <= 365 else None
-    near = next((day for end in written for day in readings(end).values()), middle)
-    ends = [readings(end) or (_in_the_year_of(end, near) if near else {}) for end in written]
+    ends = [readings(end) for end in written]
+    if near := next((day for end in ends for day in end.values()), middle):
+        ends = [end or _in_the_year_of(word, near) for end, word in zip(ends, written, strict=True)]
     if len(ends) > 2 or not all(ends):
         raise LocatedError(f"{text!r} is not a date such as 2026-03-14")
     spans = {

@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -103,13 +103,12 @@ def read_document(source: Source, data: dict[str, Any], params: dict[str, Any]) 
     parse = problem.instance_type._parse if source.looks_like_json else problem.read_toml
     with source.locating():
         _check_lengths(data, problem.named_lists)
+    # What a program stored may repeat a row on purpose.
+    unnamed = [] if source.looks_like_json else [k for k in data if k not in problem.named_lists]
     with Faults() as faults:
         # A model finds these only once all else is sound.
         with faults.caught(), source.locating():
-            _check_names(data, problem.named_lists)
-        if not source.looks_like_json:  # what a program stored may repeat itself on purpose
-            with faults.caught(), source.locating():
-                _check_repeats(data, [key for key in data if key not in problem.named_lists])
+            _check_repeats(data, problem.named_lists, unnamed)
         instance: Instance = parse(source, {"name": source.path.stem} | data | changes)
     return instance
 
@@ -120,23 +119,31 @@ def _check_lengths(data: dict[str, Any], limits: Mapping[str, int]) -> None:
             raise LocatedError(f"{key}: there are {len(entries):,}; at most {most:,} fit", (key,))
 
 
-def _check_repeats(data: dict[str, Any], keys: Iterable[str]) -> None:
-    """A row that was pasted twice would silently double its weight."""
+def _check_repeats(data: dict[str, Any], named: Iterable[str], others: Iterable[str]) -> None:
+    """No name may come twice, nor a whole row without one: that would double its weight unseen."""
     with Faults() as faults:
-        for key in (key for key in keys if isinstance(data[key], list)):
-            seen: dict[str, int] = {}
-            for position, entry in enumerate(data[key]):
-                if not isinstance(entry, dict) or any(v is UNREADABLE for v in entry.values()):
-                    continue
-                if seen.setdefault(repr(sorted(entry.items())), position) != position:
-                    faults.add(LocatedError(f"this {key} appears twice", (key, position)))
+        for key in named:
+            for position, name in _repeats(data.get(key), _name_of):
+                faults.add(LocatedError(f"the {key} {name!r} appears twice", (key, position)))
+        for key in others:
+            for position, _ in _repeats(data[key], _content_of):
+                faults.add(LocatedError(f"this {key} appears twice", (key, position)))
 
 
-def _check_names(data: dict[str, Any], keys: Iterable[str]) -> None:
-    with Faults() as faults:
-        for key in (key for key in keys if isinstance(data.get(key), list)):
-            seen: dict[str, int] = {}
-            for position, entry in enumerate(data[key]):
-                name = entry.get("name") if isinstance(entry, dict) else None
-                if isinstance(name, str) and seen.setdefault(name, position) != position:
-                    faults.add(LocatedError(f"the {key} {name!r} appears twice", (key, position)))
+def _repeats(
+    entries: Any, identify: Callable[[dict[str, Any]], str | None]
+) -> Iterator[tuple[int, str]]:
+    seen: dict[str, int] = {}
+    for position, entry in enumerate(entries if isinstance(entries, list) else ()):
+        identity = identify(entry) if isinstance(entry, dict) else None
+        if identity is not None and seen.setdefault(identity, position) != position:
+            yield position, identity
+
+
+def _name_of(entry: dict[str, Any]) -> str | None:
+    return name if isinstance(name := entry.get("name"), str) else None
+
+
+def _content_of(entry: dict[str, Any]) -> str | None:
+    is_readable = all(value is not UNREADABLE for value in entry.values())
+    return repr(sorted(entry.items())) if is_readable else None
