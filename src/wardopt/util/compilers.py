@@ -28,6 +28,13 @@ class KernelCompiler(Compiler):  # type: ignore[misc]
 
 
 class _Whole(JITCodeLibrary):  # type: ignore[misc]
+    _linking_libraries: list[Any]
+
+    def finalize(self) -> None:
+        """Callers come first, since the linker drops a function that nothing calls yet."""
+        self._linking_libraries = list(reversed(_callees_first(self, {})))
+        super().finalize()
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
@@ -45,11 +52,18 @@ class _Intermediate(_Whole):
     def codegen(self) -> Any:
         return _WithoutEngine(self._codegen)
 
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
+        """The kernel links the steps that this one calls, and so does it once for all callers."""
         self._finalized = True
+
+
+def _callees_first(library: Any, found: dict[Any, None]) -> dict[Any, None]:
+    for callee in library._linking_libraries:
+        if callee not in found:
+            if isinstance(callee, _Intermediate):
+                _callees_first(callee, found)
+            found[callee] = None
+    return found
 
 
 class _WithoutEngine:
