@@ -56,6 +56,8 @@ def whole_horizon(row, seconds, seed, with_baseline):
         "proven": result.status == "optimal",
         "first, s": next(point.seconds for point in result.trace if point.objective is not None),
         "s": result.seconds,
+        "baseline above, %": None,
+        "its bound below, %": None,
     }
     if with_baseline:
         model = inrc_baseline.second if instance.start is None else inrc_baseline.first
@@ -100,6 +102,7 @@ def main():
     parser.add_argument("--every", type=int, default=1, help="take every so many instances")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--no-baseline", action="store_true")
+    parser.add_argument("--baseline-every", type=int, default=1, help="so many instances")
     arguments = parser.parse_args()
     seconds = arguments.seconds or (SECONDS_A_WEEK if arguments.online else SETS[arguments.set][2])
     rows = [
@@ -108,8 +111,10 @@ def main():
         if row.get("best_multistage") or not arguments.online
     ]
     measure, parts = online if arguments.online else whole_horizon, {}
-    for row, part in [own for own in rows if arguments.only in (None, own[1])][:: arguments.every]:
-        figures = measure(row, seconds, arguments.seed, not arguments.no_baseline)
+    chosen = [own for own in rows if arguments.only in (None, own[1])][:: arguments.every]
+    for position, (row, part) in enumerate(chosen):
+        with_baseline = not (arguments.no_baseline or position % arguments.baseline_every)
+        figures = measure(row, seconds, arguments.seed, with_baseline)
         if not parts:
             data.print_header("instance", "part", "best known", *figures)
         parts.setdefault(part, []).append(figures)
