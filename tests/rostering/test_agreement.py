@@ -78,7 +78,7 @@ def test_the_bees_and_the_learners_score_as_the_evaluator_does(rule, data):
     instance = data.draw(instances(SMALL_SIZES, rule))
     for method, options in (
         ("abc", {"bees": 3, "scouts": 2}),
-        ("abc", {"bees": 3, "scouts": 2, "moves": "paper"}),
+        ("abc", {"bees": 3, "scouts": 2, "moves": "paper", "pair": "swap"}),
         ("qlearning", {}),
         ("qlearning", {"variant": "literal"}),
     ):

@@ -30,6 +30,7 @@ class Log(NamedTuple):
 class Colony(NamedTuple):
     followers: int
     mixed: bool
+    keeps_pair: bool
     log: Log
 
 
@@ -39,9 +40,9 @@ def send_followers(walker: Walker, colony: Colony, rounds: int, stage: Stage) ->
     for _ in range(rounds):
         best_change, best_tries = 0.0, 0
         for _ in range(colony.followers):
-            change, tries = 0.0, 0
+            change, tries, pair = 0.0, 0, _draw_pair(walker)
             while tries < TRIES and change >= 0:
-                _note_a_move(walker, colony, tries)
+                _note_a_move(walker, colony, pair, tries)
                 change += _toggle(walker, log, 0, tries)
                 tries += 1
             for taken in range(tries - 1, -1, -1):
@@ -62,12 +63,14 @@ def send_followers(walker: Walker, colony: Colony, rounds: int, stage: Stage) ->
 
 
 @inner
-def _note_a_move(walker: Walker, colony: Colony, at: int) -> None:
+def _note_a_move(walker: Walker, colony: Colony, pair: tuple[int, int], at: int) -> None:
     state, trial, log = walker.state, walker.trial, colony.log
     if colony.mixed and below(walker.rng, 4):
         move = draw_move(walker.move_set, state, trial, walker.rng)
+    elif colony.keeps_pair:
+        move = _swap_a_differing_slot(walker.move_set.slots, trial, pair, walker.rng)
     else:
-        move = _swap_a_slot(walker.move_set.slots, trial, walker.rng)
+        move = _swap_a_slot(walker.move_set.slots, trial, _draw_pair(walker), walker.rng)
     log.moves[0, at, 0], log.moves[0, at, 1] = move.nurse, move.partner
     log.moves[0, at, 2], log.moves[0, at, 3] = move.day_count, move.is_swap
     for position in range(move.day_count):
@@ -80,11 +83,28 @@ def _note_a_move(walker: Walker, colony: Colony, at: int) -> None:
 
 
 @inner
-def _swap_a_slot(slots: Slots, trial: Trial, rng: Rng) -> Move:
-    nurses, days = trial.roster.shape
-    day, slot, nurse = below(rng, days), below(rng, slots.holds.shape[1]), below(rng, nurses)
-    partner = (nurse + 1 + below(rng, nurses - 1)) % nurses
-    return Move(nurse, partner, swap_slot(slots, trial, nurse, partner, day, slot, 0), False)
+def _draw_pair(walker: Walker) -> tuple[int, int]:
+    nurses = walker.trial.roster.shape[0]
+    nurse = below(walker.rng, nurses)
+    return nurse, (nurse + 1 + below(walker.rng, nurses - 1)) % nurses
+
+
+@inner
+def _swap_a_slot(slots: Slots, trial: Trial, pair: tuple[int, int], rng: Rng) -> Move:
+    day, slot = below(rng, trial.roster.shape[1]), below(rng, slots.holds.shape[1])
+    return Move(pair[0], pair[1], swap_slot(slots, trial, pair[0], pair[1], day, slot, 0), False)
+
+
+@inner
+def _swap_a_differing_slot(slots: Slots, trial: Trial, pair: tuple[int, int], rng: Rng) -> Move:
+    """Two nurses with the same row have none."""
+    differ = False
+    for day in range(trial.roster.shape[1]):
+        differ |= trial.roster[pair[0], day] != trial.roster[pair[1], day]
+    while True:
+        move = _swap_a_slot(slots, trial, pair, rng)
+        if move.day_count or not differ:
+            return move
 
 
 @outlined

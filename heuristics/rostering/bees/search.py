@@ -32,7 +32,7 @@ def search(instance: RosterInstance, options: ColonyOptions, context: Context) -
     data, relay = Indexed(instance), Relay(context)
     mixed = options.moves == "mixed" or (options.moves == "auto" and not _suits_the_paper(instance))
     heaviest = float(max((rule.weight or 1 for rule in instance.rules), default=1))
-    colony = _colony(data, options.followers, mixed)
+    colony = _colony(data, options, mixed)
     stage = Stage(0, 0.0, 0, 1.1, 0.999, heaviest / 16, heaviest * 1e4)
 
     def fly() -> Walker:
@@ -84,9 +84,9 @@ def _scouts(
     return scouts
 
 
-def _colony(data: Indexed, followers: int, mixed: bool) -> Colony:
+def _colony(data: Indexed, options: ColonyOptions, mixed: bool) -> Colony:
     log = Log(np.zeros((2, TRIES, 4), np.int64), np.zeros((2, TRIES, data.days, 3), np.int64))
-    return Colony(followers, mixed, log)
+    return Colony(options.followers, mixed, options.pair == "follower", log)
 
 
 @cache
@@ -98,4 +98,4 @@ def warm_up() -> None:
         roster = np.zeros((1, 1), np.uint8)
         walker = new_walker(compile_rules(data), new_move_set(data, 1), roster, new_rng(0))
         stage = Stage(1, 1.0, 1, 1.0, 1.0, 1.0, 1.0)
-        send_followers(walker, _colony(data, 1, False), 1, stage)
+        send_followers(walker, _colony(data, ColonyOptions(), False), 1, stage)
