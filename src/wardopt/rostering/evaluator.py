@@ -7,7 +7,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
-from itertools import groupby
+from operator import mul
 from typing import Any, NamedTuple
 
 from wardopt.core.evaluation import Evaluation, Violation
@@ -40,14 +40,18 @@ class _Facts:
 
     def __init__(self, instance: RosterInstance, roster: Roster) -> None:
         self.instance = instance
+        self.rows = roster
+        self.columns = list(zip(*(roster[nurse] for nurse in instance.nurses), strict=True))
+        """Each day's shifts."""
         self.shift: dict[str, dict[int, str | None]] = {}
         for nurse in instance.nurses:
             past = instance.history.get(nurse, ())
             self.shift[nurse] = dict(enumerate([*past, *roster[nurse]], start=-len(past)))
         letter = {shift: chr(256 + at) for at, shift in enumerate((None, *instance.shifts))}
-        self.text = {n: "".join(letter[s] for s in row.values()) for n, row in self.shift.items()}
+        spell = letter.__getitem__
+        self.text = {nurse: "".join(map(spell, row.values())) for nurse, row in self.shift.items()}
         """A letter for each of her known days."""
-        self.one_of = cache(lambda shifts: f"[{''.join(letter[shift] for shift in shifts)}]")
+        self.one_of = cache(lambda shifts: f"[{''.join(map(spell, shifts))}]")
 
     def nurses(self, listed: Sequence[str] | None) -> Sequence[str]:
         return self.instance.nurses if listed is None else listed
@@ -85,7 +89,7 @@ def _penalty(rule: Rule, amount: int) -> int:
 def _cell(rule: Cell, facts: _Facts) -> Iterator[_Miss]:
     for nurse in facts.nurses(rule.nurses):
         for day in facts.days(rule.days):
-            if facts.is_on(nurse, day, rule.shifts) == (rule.kind == "ban"):
+            if (facts.rows[nurse][day] in rule.shifts) == (rule.kind == "ban"):
                 detail = f"has {_names([facts.shift[nurse][day]])}"
                 if rule.kind == "require":
                     detail += f", not {_names(rule.shifts)}"
@@ -94,9 +98,9 @@ def _cell(rule: Cell, facts: _Facts) -> Iterator[_Miss]:
 
 def _cover(rule: Cover, facts: _Facts) -> Iterator[_Miss]:
     for day in facts.days(rule.days):
-        total = rule.coefficient * sum(
-            facts.shift[nurse][day] in rule.shifts for nurse in facts.nurses(rule.nurses)
-        )
+        team = rule.nurses
+        taken = facts.columns[day] if team is None else [facts.rows[nurse][day] for nurse in team]
+        total = rule.coefficient * sum(map(taken.count, rule.shifts))
         for term in rule.plus:
             total += term.coefficient * sum(
                 all(
@@ -105,42 +109,42 @@ def _cover(rule: Cover, facts: _Facts) -> Iterator[_Miss]:
                 )
                 for nurse in facts.nurses(term.nurses)
             )
-        plain = not rule.plus and rule.coefficient == 1
-        found = f"{total} on {_names(rule.shifts)}" if plain else f"a sum of {total}"
-        yield from _outside(rule, total, {"day": day}, found)
+        if miss := _outside(rule, total):
+            plain = not rule.plus and rule.coefficient == 1
+            found = f"{total} on {_names(rule.shifts)}" if plain else f"a sum of {total}"
+            yield _Miss(miss[0], {"day": day}, f"{found}, {miss[1]}")
 
 
 def _count(rule: Count, facts: _Facts) -> Iterator[_Miss]:
-    terms = [
-        (term.days, dict(zip(term.shifts, term.amounts or [1] * len(term.shifts), strict=True)))
-        for term in count_terms(rule)
-    ]
     for nurse in facts.nurses(rule.nurses):
-        total = facts.carried(nurse, rule.carry)
-        for days, amounts in terms:
-            total += sum(amounts.get(facts.shift[nurse][day], 0) for day in facts.days(days))
-        yield from _outside(rule, total, {"nurse": nurse}, f"a total of {total}")
+        total, row = facts.carried(nurse, rule.carry), facts.rows[nurse]
+        for term in count_terms(rule):
+            taken = row if term.days is None else [row[day] for day in term.days]
+            times = map(taken.count, term.shifts)
+            total += sum(map(mul, times, term.amounts) if term.amounts else times)
+        if miss := _outside(rule, total):
+            yield _Miss(miss[0], {"nurse": nurse}, f"a total of {total}, {miss[1]}")
 
 
 def _run(rule: Run, facts: _Facts) -> Iterator[_Miss]:
-    last_day = facts.instance.days - 1
+    stretches, last_day = _compiled(f"{facts.one_of(rule.shifts)}+"), facts.instance.days - 1
     for nurse in facts.nurses(rule.nurses):
-        known = facts.shift[nurse]
-        first_known = min(known)
-        for inside, stretch in groupby(known.items(), key=lambda item: item[1] in rule.shifts):
-            days = [day for day, _ in stretch]
-            if not inside or days[-1] < -1:  # one that ends on day -1 was ended by this roster
+        first_known = facts.instance.days - len(facts.text[nurse])
+        for stretch in stretches.finditer(facts.text[nurse]):
+            if not (miss := _outside(rule, len(stretch[0]))):
                 continue
-            where: dict[str, str | int] = {"nurse": nurse, "day": max(days[0], 0)}
-            found = f"a run of {len(days)}"
-            spared = (rule.open_start and days[0] == first_known) or (
-                rule.open_end and days[-1] == last_day
-            )
-            if rule.min is not None and len(days) < rule.min and not spared:
-                yield _Miss(rule.min - len(days), where, f"{found}, min {rule.min}")
-            # Days too many that lie in the past are not this roster's doing.
-            if rule.max is not None and (excess := sum(day >= 0 for day in days[rule.max :])):
-                yield _Miss(excess, where, f"{found}, max {rule.max}")
+            days = range(first_known + stretch.start(), first_known + stretch.end())
+            if days[-1] < -1:  # one that ends on day -1 was ended by this roster
+                continue
+            if rule.max is not None and len(days) > rule.max:
+                # Days too many that lie in the past are not this roster's doing.
+                amount = sum(day >= 0 for day in days[rule.max :])
+            else:
+                is_open = rule.open_start and days[0] == first_known
+                amount = 0 if is_open or (rule.open_end and days[-1] == last_day) else miss[0]
+            if amount:
+                where: dict[str, str | int] = {"nurse": nurse, "day": max(days[0], 0)}
+                yield _Miss(amount, where, f"a run of {len(days)}, {miss[1]}")
 
 
 def _pattern(rule: Pattern, facts: _Facts) -> Iterator[_Miss]:
@@ -156,9 +160,8 @@ def _pattern(rule: Pattern, facts: _Facts) -> Iterator[_Miss]:
                 shifts = [facts.shift[nurse][day] for day in days]
                 where: dict[str, str | int] = {"nurse": nurse, "day": max(days[0], 0)}
                 yield _Miss(1, where, f"has {_names(shifts, ' then ')}")
-        else:
-            total = carried + len(matches[nurse])
-            yield from _outside(rule, total, {"nurse": nurse}, f"a count of {total}")
+        elif miss := _outside(rule, total := carried + len(matches[nurse])):
+            yield _Miss(miss[0], {"nurse": nurse}, f"a count of {total}, {miss[1]}")
 
 
 def _matches(
@@ -177,13 +180,13 @@ def _matches(
 _compiled = lru_cache(maxsize=4096)(re.compile)
 
 
-def _outside(
-    rule: Cover | Count | Pattern, total: int, where: dict[str, str | int], found: str
-) -> Iterator[_Miss]:
+def _outside(rule: Cover | Count | Run | Pattern, total: int) -> tuple[int, str] | None:
+    """By how much it misses a limit, and which."""
     if rule.min is not None and total < rule.min:
-        yield _Miss(rule.min - total, where, f"{found}, min {rule.min}")
+        return rule.min - total, f"min {rule.min}"
     if rule.max is not None and total > rule.max:
-        yield _Miss(total - rule.max, where, f"{found}, max {rule.max}")
+        return total - rule.max, f"max {rule.max}"
+    return None
 
 
 def _names(shifts: Sequence[str | None], joint: str = " or ") -> str:
