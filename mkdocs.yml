@@ -79,6 +79,9 @@ nav:
       - Write a ward file: wards.md
       - Mend a ward or a roster: infeasible.md
       - Validate your heuristic: your-heuristic.md
+      - Run a program as a method: programs.md
+      - Tune a method: tuning.md
+      - Add a problem: your-problem.md
       - Verify a bound: proofs.md
       - Run a study: studies.md
   - The problems:

@@ -8,7 +8,7 @@ from contextlib import chdir
 from pathlib import Path
 
 import wardopt
-from wardopt.core.problem import problem_named
+from wardopt.core.problems import problem_named
 
 from . import data
 

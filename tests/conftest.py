@@ -1,5 +1,7 @@
 import os
+import shutil
 import sys
+import tomllib
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,7 +10,9 @@ from hypothesis import HealthCheck, Phase, settings
 
 import wardopt
 from wardopt.cli import main
+from wardopt.core.problems import problems
 from wardopt.rostering import OFF, Cell, Count, Cover, RosterInstance
+from wardopt.run import registry
 from wardopt.run.registry import method_names, registered_method
 
 ROOT = Path(__file__).parent.parent
@@ -66,6 +70,33 @@ def tiny():
 @pytest.fixture
 def small_ward():
     return wardopt.read("small-ward")
+
+
+@pytest.fixture
+def install(monkeypatch, tmp_path):
+    """Does for a folder what pip would, for this test and the processes that it starts."""
+
+    def forget():
+        problems.cache_clear()
+        registry._entries.cache_clear()
+
+    def run(folder):
+        project = tomllib.loads((folder / "pyproject.toml").read_text())["project"]
+        shutil.copytree(folder, site := tmp_path / "site")
+        (record := site / f"{project['name']}-1.dist-info").mkdir()
+        (record / "METADATA").write_text(f"Name: {project['name']}\nVersion: 1\n")
+        with (record / "entry_points.txt").open("w") as file:
+            for group, entries in project["entry-points"].items():
+                print(f"[{group}]", *map(" = ".join, entries.items()), sep="\n", file=file)
+        monkeypatch.syspath_prepend(site)
+        monkeypatch.setenv("PYTHONPATH", str(site), prepend=os.pathsep)
+        forget()
+        installed.append(folder)
+
+    installed = []
+    yield run
+    if installed:
+        forget()
 
 
 class Done(NamedTuple):

@@ -3,6 +3,7 @@
 import re
 import shlex
 import shutil
+import subprocess
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -37,9 +38,9 @@ def blocks(page):
 
 
 def commands(block):
-    """The lines of a shell block that call wardopt or print a file."""
+    """The lines of a shell block that call wardopt, print a file or build a program."""
     lines = block.code.splitlines() if block.language == "sh" else []
-    calls = [line for line in lines if line.startswith(("wardopt ", "cat "))]
+    calls = [line for line in lines if line.startswith(("wardopt ", "cat ", "c++ "))]
     return [shlex.split(line, comments=True) for line in calls]
 
 
@@ -54,6 +55,11 @@ def name_of(page):
 def run(words, monkeypatch):
     if words[0] == "cat":
         print(Path(words[1]).read_text(encoding="utf-8"))
+        return
+    if words[0] == "c++":
+        if not shutil.which("c++"):
+            pytest.skip("there is no C++ compiler")
+        subprocess.run(words, check=True)
         return
     monkeypatch.setattr(sys, "argv", words)
     with pytest.raises(SystemExit) as ended:
@@ -73,7 +79,7 @@ def matches(shown, printed):
 
 
 @pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=name_of)
-def test_the_examples_run_and_print_what_is_shown(page, monkeypatch, capfd):
+def test_the_examples_run_and_print_what_is_shown(page, monkeypatch, capfd, install):
     shutil.copytree(ROOT / "examples", "examples")
     shutil.copy(ROOT / "solvers.toml", ".")
     shutil.copytree(SAMPLES / "inrc", ".", dirs_exist_ok=True)
@@ -81,6 +87,8 @@ def test_the_examples_run_and_print_what_is_shown(page, monkeypatch, capfd):
         shutil.copy(SAMPLES / sample, name)
     names = {"__name__": __name__}
     for block in blocks(page):
+        for folder in re.findall(r"^pip install --editable (examples/\S+)", block.code, re.M):
+            install(Path(folder))
         if file := re.match(r"# ([\w-]+\.\w+)\n", block.code):
             Path(file[1]).write_text(block.code, encoding="utf-8")
             continue

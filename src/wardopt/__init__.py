@@ -16,8 +16,10 @@ if TYPE_CHECKING:
     from wardopt.core.context import Context
     from wardopt.core.evaluation import Evaluation, Violation
     from wardopt.core.explanation import Explanation
+    from wardopt.core.instance import Instance
     from wardopt.core.ledger import Progress
     from wardopt.core.method import Method, Options
+    from wardopt.core.own_problem import Problem
     from wardopt.core.result import Result, Solution
     from wardopt.formats.conversion import export
     from wardopt.formats.decisions import evaluate, read_solution
@@ -40,8 +42,10 @@ __all__ = [
     "Evaluation",
     "Explanation",
     "InputError",
+    "Instance",
     "Method",
     "Options",
+    "Problem",
     "Progress",
     "Result",
     "Solution",
@@ -76,8 +80,10 @@ _HOMES = {
     "core.context": ["Context"],
     "core.evaluation": ["Evaluation", "Violation"],
     "core.explanation": ["Explanation"],
+    "core.instance": ["Instance"],
     "core.ledger": ["Progress"],
     "core.method": ["Method", "Options"],
+    "core.own_problem": ["Problem"],
     "core.result": ["Result", "Solution"],
     "formats.conversion": ["export"],
     "formats.decisions": ["evaluate", "read_solution"],

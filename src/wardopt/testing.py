@@ -5,7 +5,7 @@ from typing import Any
 
 from wardopt.comparison.contradictions import find_contradictions
 from wardopt.core.instance import Instance
-from wardopt.core.problem import problem_named
+from wardopt.core.problems import problem_named
 from wardopt.core.result import Result
 from wardopt.run.plan import MethodArgument
 from wardopt.run.solve import solve

@@ -75,6 +75,7 @@ def test_lazy_references_are_few_and_lead_where_mypy_thinks():
 def test_no_module_uses_the_private_names_of_another():
     libraries = {"_asdict", "_fields", "_make", "_replace", "_exit", "_get_source"}
     libraries |= {"_codegen", "_data_layout", "_final_module", "_module_pass_manager"}  # numba's
+    libraries |= {"_getvalue", "_address", "_total"}  # and what in_numba.py declares to it
     foreign = []
     for module, tree in TREES.items():
         nodes = list(ast.walk(tree))

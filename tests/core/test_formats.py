@@ -8,7 +8,7 @@ import pytest
 
 import wardopt
 from tests.conftest import ROOT, SAMPLES
-from wardopt.core.problem import problem_named
+from wardopt.core.problems import problem_named
 from wardopt.io.writing import atomically
 
 SCHEMA = json.loads((ROOT / "docs" / "result.schema.json").read_text())

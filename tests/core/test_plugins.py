@@ -8,21 +8,17 @@ import pytest
 import wardopt
 from tests.conftest import BEST, ROOT
 from wardopt import Answer
-from wardopt.run import registry
 from wardopt.testing import check_method
 
 
 @pytest.fixture
-def installed_package(monkeypatch):
-    Path("lab-1.dist-info").mkdir()
-    Path("lab-1.dist-info/METADATA").write_text("Metadata-Version: 2.1\nName: lab\nVersion: 1\n")
-    entries = "[wardopt.methods]\nrostering.mine = lab_code:mine\nbroken = lab_missing:f\n"
-    Path("lab-1.dist-info/entry_points.txt").write_text(entries)
-    Path("lab_code.py").write_text(f"def mine(instance):\n    return {BEST}")
-    monkeypatch.syspath_prepend(Path.cwd())
-    registry._entries.cache_clear()
-    yield
-    registry._entries.cache_clear()
+def installed_package(install):
+    Path("lab").mkdir()
+    entries = '"rostering.mine" = "lab_code:mine"\nbroken = "lab_missing:f"'
+    project = f'[project]\nname = "lab"\n[project.entry-points."wardopt.methods"]\n{entries}'
+    Path("lab/pyproject.toml").write_text(project)
+    Path("lab/lab_code.py").write_text(f"def mine(instance):\n    return {BEST}")
+    install(Path("lab"))
 
 
 @pytest.mark.usefixtures("installed_package")

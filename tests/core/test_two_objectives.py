@@ -4,15 +4,15 @@ import pytest
 
 import wardopt
 from wardopt import Answer, Evaluation
-from wardopt.core import problem
+from wardopt.core import problem, problems
 from wardopt.core.goals import Goals
 
 
-class Dial(problem.Instance):
+class Dial(wardopt.Instance):
     problem: str = "dial"
 
 
-class DialProblem(problem.Problem):
+class DialProblem(problem.FullProblem):
     """Turning `x` up gains and costs; `waste` only costs."""
 
     name = "dial"
@@ -30,7 +30,7 @@ class DialProblem(problem.Problem):
 
 @pytest.fixture(autouse=True)
 def registered(monkeypatch):
-    monkeypatch.setattr(problem, "problems", lambda: {"dial": DialProblem()})
+    monkeypatch.setattr(problems, "problems", lambda: {"dial": DialProblem()})
 
 
 def front(*points, complete=False, proven=False, epsilon=None):

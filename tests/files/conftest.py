@@ -2,7 +2,7 @@ import openpyxl
 import pytest
 
 import wardopt
-from wardopt.core.problem import problem_named
+from wardopt.core.problems import problem_named
 
 PROBLEMS = ["rostering", "beds", "admissions"]
 

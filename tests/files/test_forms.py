@@ -18,7 +18,7 @@ from tests.conftest import ROOT, SAMPLES
 from tests.files.conftest import PROBLEMS, edit, faults, template
 from wardopt.beds import BedInstance, Department, PhaseType
 from wardopt.cli.files import schema_models
-from wardopt.core.problem import problem_named
+from wardopt.core.problems import problem_named
 from wardopt.formats.instances import bundled
 from wardopt.formats.schemas import json_schema
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import wardopt
 from tests.conftest import SAMPLES
 from tests.files.conftest import PROBLEMS, faults
-from wardopt.core.problem import problem_named
+from wardopt.core.problems import problem_named
 
 UNIT = problem_named("admissions").template.read_text()
 SEEDS = [problem_named(problem).template.read_text() for problem in PROBLEMS]

@@ -10,7 +10,7 @@ import pytest
 import wardopt
 from tests.conftest import BEST
 from tests.files.conftest import edit, faults, template
-from wardopt.core.problem import problem_named
+from wardopt.core.problems import problem_named
 from wardopt.rostering import Cover, RosterInstance
 
 ODD_NAMES = [

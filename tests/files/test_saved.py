@@ -13,7 +13,7 @@ import pytest
 import wardopt
 from tests.conftest import SAMPLES
 from tests.files.conftest import faults, template
-from wardopt.core.problem import problem_named
+from wardopt.core.problems import problem_named
 from wardopt.io.dates import days_between, one_date
 
 TABLE = (

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import wardopt
 from tests.rostering.strategies import KINDS, rules
-from wardopt.core.problem import problem_named
+from wardopt.core.problems import problem_named
 from wardopt.rostering import OFF, Cell, Count, Cover, RosterInstance
 from wardopt.rostering.evaluator import evaluate
 from wardopt.rostering.infeasible.clock import Clock

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import wardopt
-from wardopt.core.problem import problem_named
+from wardopt.core.problems import problem_named
 from wardopt.rostering import OFF, Count, Cover, RosterInstance, Run, reroster
 from wardopt.rostering.evaluator import evaluate
 

@@ -15,7 +15,7 @@ from tests.conftest import ROOT, SAMPLES, methods_of
 from tests.rostering.random_wards import RandomWard, lowered, random_roster
 from wardopt.core.belonging import as_it_stands
 from wardopt.core.changes import Change
-from wardopt.core.problem import problem_named
+from wardopt.core.problems import problem_named
 from wardopt.rostering import reroster
 from wardopt.rostering.evaluator import evaluate
 from wardopt.rostering.instance import origin_of

@@ -9,7 +9,7 @@ from tests.conftest import ROOT, SAMPLES
 from wardopt import InputError
 from wardopt.beds import BedInstance, Department, PhaseType
 from wardopt.core.changes import Change
-from wardopt.core.problem import changed
+from wardopt.core.problems import changed
 from wardopt.rostering import generate
 
 WARD = (ROOT / "examples" / "ward.toml").read_text()

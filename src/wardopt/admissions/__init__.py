@@ -1,5 +1,6 @@
 """ICU admission planning: how many patients of each kind to admit on each day of a cycle."""
 
+from wardopt.admissions.batches import feasible, objectives
 from wardopt.admissions.generator import generate
 from wardopt.admissions.instance import AdmissionInstance, Category, Resource, Stage
 from wardopt.admissions.log.analysis import LogAnalysis, analyse_log
@@ -14,8 +15,10 @@ __all__ = [
     "Stage",
     "analyse_log",
     "bed_distribution",
+    "feasible",
     "generate",
     "marginal_values",
+    "objectives",
     "ranges",
     "risk",
 ]

@@ -21,7 +21,7 @@ from wardopt.core.certificate import Checked, Tell
 from wardopt.core.evaluation import Evaluation, Number
 from wardopt.core.goals import Goals, show
 from wardopt.core.instance import Decision
-from wardopt.core.problem import Appraisal, Problem
+from wardopt.core.problem import Appraisal, FullProblem
 from wardopt.core.result import Result, Solution
 from wardopt.io.source import PathArgument, Source
 from wardopt.io.validation import Frozen
@@ -52,7 +52,7 @@ class Parameters(Frozen):
     max_admissions: ByDay | None = None
 
 
-class AdmissionPlanning(Problem[AdmissionInstance]):
+class AdmissionPlanning(FullProblem[AdmissionInstance]):
     name = "admissions"
     goals = Goals(senses={"deviation": "min"}, tolerance=1e-6)
     instance_type = AdmissionInstance

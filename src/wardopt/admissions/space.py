@@ -50,9 +50,20 @@ class Space(NamedTuple):
 
 def space_of(instance: AdmissionInstance) -> Space | Answer:
     """The arrays or, if counting shows that no plan exists, an answer that says why."""
+    space = unchecked_space(instance)
+    reason = next(_obstacles(instance, space, category_limits(instance)), None)
+    return Answer(infeasible=True, message=reason) if reason else space
+
+
+def category_limits(instance: AdmissionInstance) -> Floats:
+    """By planned category: the least and the most patients, by day."""
+    return np.array([_limits(instance, category) for category in instance.electives])
+
+
+def unchecked_space(instance: AdmissionInstance) -> Space:
     days, electives, resources = instance.days, instance.electives, all_resources(instance)
     throughput = np.array([category.per_cycle for category in electives], float)
-    limits = np.array([_limits(instance, category) for category in electives])
+    limits = category_limits(instance)
     low, high = limits[:, 0].ravel(), np.minimum(limits[:, 1], throughput[:, None]).ravel()
     base = np.zeros((len(resources), days))
     for category in instance.categories:
@@ -65,7 +76,7 @@ def space_of(instance: AdmissionInstance) -> Space | Answer:
         ).ravel()
 
     has_target = np.repeat([resource.target is not None for resource in resources], days)
-    space = Space(
+    return Space(
         days,
         throughput,
         low,
@@ -80,8 +91,6 @@ def space_of(instance: AdmissionInstance) -> Space | Answer:
         squared=instance.deviation == "squared",
         integer=instance.integer,
     )
-    reason = next(_obstacles(instance, space, limits), None)
-    return Answer(infeasible=True, message=reason) if reason else space
 
 
 def deviation(space: Space, plan: Floats) -> float:

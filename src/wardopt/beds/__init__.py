@@ -1,8 +1,18 @@
 """Bed allocation: share a hospital's beds among its departments."""
 
+from wardopt.beds.batches import feasible, objectives
 from wardopt.beds.generator import generate
 from wardopt.beds.instance import BedInstance, Department, PhaseType
 from wardopt.beds.rates import rates
 from wardopt.beds.simulation import simulate
 
-__all__ = ["BedInstance", "Department", "PhaseType", "generate", "rates", "simulate"]
+__all__ = [
+    "BedInstance",
+    "Department",
+    "PhaseType",
+    "feasible",
+    "generate",
+    "objectives",
+    "rates",
+    "simulate",
+]

@@ -16,7 +16,7 @@ from wardopt.core.context import Context
 from wardopt.core.evaluation import Evaluation
 from wardopt.core.goals import Goals
 from wardopt.core.instance import Decision
-from wardopt.core.problem import Appraisal, Problem
+from wardopt.core.problem import Appraisal, FullProblem
 from wardopt.core.result import Result, Solution
 from wardopt.io.source import PathArgument, Source
 from wardopt.util.lazy import Lazy
@@ -30,7 +30,7 @@ else:
     export = Lazy("wardopt.models.beds.milp.programme:export")
 
 
-class BedAllocation(Problem[BedInstance]):
+class BedAllocation(FullProblem[BedInstance]):
     name = "beds"
     goals = Goals(senses={"admission": "max", "occupancy": "max"}, tolerance=1e-9)
     instance_type = BedInstance

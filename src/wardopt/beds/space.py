@@ -30,11 +30,8 @@ class Space(NamedTuple):
 def space_of(instance: BedInstance) -> Space | Answer:
     """The arrays or, if no allocation meets the bounds, an answer that says by how much."""
     departments, total = instance.departments, instance.total_beds
-    low, high = np.zeros((2, len(departments)), np.int64)
+    low, high = bed_limits(instance)
     for at, department in enumerate(departments):
-        floor = max(instance.min_admission, department.min_admission or 0)
-        low[at] = max(instance.min_beds, department.min_beds or 0, _needs(department.load, floor))
-        high[at] = min(filter(None, (instance.max_beds, department.max_beds, 10**9)))
         if low[at] > high[at]:
             return _impossible(
                 f"{department.name} needs {low[at]} beds but may have {high[at]}: "
@@ -62,10 +59,20 @@ def space_of(instance: BedInstance) -> Space | Answer:
         added, max_moves = total - int(current.sum()), limit
         low = np.maximum(low, current - limit - max(-added, 0))
         high = np.minimum(high, current + limit + max(added, 0))
-    admission, occupancy = _rates(np.array([d.load for d in departments]), int(high.max()))
+    admission, occupancy = rate_tables(np.array([d.load for d in departments]), int(high.max()))
     weights = np.array(instance.weights)[:, None]
     rates = weights * admission, weights * occupancy
     return Space(total, low, high, *rates, current, max_moves, anchor)
+
+
+def bed_limits(instance: BedInstance) -> tuple[Integers, Integers]:
+    """Each department's least and most beds, by its own rules alone."""
+    low, high = np.zeros((2, len(instance.departments)), np.int64)
+    for at, department in enumerate(instance.departments):
+        floor = max(instance.min_admission, department.min_admission or 0)
+        low[at] = max(instance.min_beds, department.min_beds or 0, _needs(department.load, floor))
+        high[at] = min(filter(None, (instance.max_beds, department.max_beds, 10**9)))
+    return low, high
 
 
 def moves(allocation: Integers, current: Integers) -> int:
@@ -89,7 +96,8 @@ def answers(instance: BedInstance, allocations: Integers, scores: Floats) -> lis
     ]
 
 
-def _rates(loads: Floats, most: int) -> tuple[Floats, Floats]:
+def rate_tables(loads: Floats, most: int) -> tuple[Floats, Floats]:
+    """The admission and occupancy rates, by department and beds."""
     admission = np.zeros((len(loads), most + 1))
     inverse_loss = np.ones(len(loads))
     with np.errstate(over="ignore"):  # an infinite inverse is a loss of 0, as it should be

@@ -11,7 +11,7 @@ from wardopt.cli import output
 from wardopt.cli.status import Exit
 from wardopt.core.goals import show_all
 from wardopt.core.ledger import disputes_over
-from wardopt.core.problem import problem_of
+from wardopt.core.problems import problem_of
 from wardopt.core.result import Solution
 from wardopt.formats.decisions import evaluate, read_answers
 from wardopt.run.solve import solve

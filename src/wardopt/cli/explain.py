@@ -9,9 +9,8 @@ from wardopt.cli import arguments as shared
 from wardopt.cli import output
 from wardopt.cli.results import check_targets, save
 from wardopt.cli.status import Exit
-from wardopt.core.problem import problem_of
 from wardopt.run.explain import explain
-from wardopt.views.terminal import plain
+from wardopt.views.terminal import decisions_view, plain
 from wardopt.views.wording import headline
 
 
@@ -42,7 +41,7 @@ def explain_command(
     else:
         blocks = [output.title(loaded), plain(str(found))]
         if found.relaxations and relaxed is not None and result is not None:
-            shown = problem_of(loaded).render(relaxed, result, output.console().width)
+            shown = decisions_view(relaxed, result, output.console().width)
             output.print_blocks(*blocks, shown, plain(f"With that, {headline(result)}", "bold"))
         else:
             output.print_blocks(*blocks)

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from wardopt.cli import arguments as shared
 from wardopt.cli.output import notice, print_json
-from wardopt.core.problem import problem_named, problems
+from wardopt.core.problems import problem_named, problems
 from wardopt.core.result import Result
 from wardopt.formats.conversion import SUFFIXES
 from wardopt.formats.instances import read
@@ -72,7 +72,7 @@ def schema_command(
 def schema_models() -> dict[str, type[BaseModel]]:
     models: dict[str, type[BaseModel]] = {}
     for name, problem in problems().items():
-        models[name] = problem.form.model
-        if problem.form.model is not problem.instance_type:
+        models[name] = problem.file_model
+        if problem.file_model is not problem.instance_type:
             models[f"{name}-json"] = problem.instance_type
     return models | {"study": StudyFile, "result": Result}

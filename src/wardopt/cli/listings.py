@@ -7,9 +7,11 @@ import typer
 
 from wardopt.cli import arguments as shared
 from wardopt.cli import output
-from wardopt.core.problem import problem_of, problems
+from wardopt.core.method import Method
+from wardopt.core.problems import problem_of, problems
 from wardopt.formats.instances import bundled, read
 from wardopt.io.errors import InputError, UnavailableError, unknown
+from wardopt.run.programs.method import method_of
 from wardopt.run.registry import method_names, missing_packages, registered_method
 from wardopt.run.settings import load_config
 from wardopt.views.terminal import plain, table
@@ -23,7 +25,10 @@ def methods_command(
     json: shared.Json = False,
 ) -> None:
     entries = [_describe(problem, name) for problem in problems() for name in method_names(problem)]
-    for label, preset in load_config(solvers).presets.items():
+    config = load_config(solvers)
+    for label, program in config.programs.items():
+        entries.append(_entry(label, None, method_of(program)) | {"kind": "program"})
+    for label, preset in config.presets.items():
         values = ", ".join(f"{key} = {_literal(value)}" for key, value in preset.settings.items())
         summary = f"{preset.method} with {values or 'its defaults'}"
         entries.append({"name": label, "problem": None, "kind": "preset", "summary": summary})
@@ -40,7 +45,9 @@ def methods_command(
     for entry in entries if name else ():
         if options := entry.get("options"):
             rows = ([key, _literal(o["default"]), o["description"]] for key, o in options.items())
-            blocks.append(table([f"{entry['problem']} option", "default", "meaning"], rows))
+            blocks.append(
+                table([f"{entry['problem'] or entry['name']} option", "default", "meaning"], rows)
+            )
         general = problems()[entry["problem"]].strategy.model_fields if entry["problem"] else {}
         if general:
             rows = ([key, _literal(f.default), f.description] for key, f in general.items())
@@ -65,13 +72,17 @@ def instances_command(json: shared.Json = False) -> None:
 
 
 def _describe(problem: str, name: str) -> dict[str, Any]:
-    entry: dict[str, Any] = {"name": name, "problem": problem}
     try:
-        method = registered_method(problem, name)
+        return _entry(name, problem, registered_method(problem, name))
     except UnavailableError as error:
-        return entry | {"kind": "unavailable", "summary": str(error)}
+        return {"name": name, "problem": problem, "kind": "unavailable", "summary": str(error)}
+
+
+def _entry(name: str, problem: str | None, method: Method) -> dict[str, Any]:
     missing = missing_packages(method)
-    return entry | {
+    return {
+        "name": name,
+        "problem": problem,
         "kind": "unavailable" if missing else "exact" if method.exact else "heuristic",
         "summary": missing or method.summary,
         "work_unit": method.work_unit,

@@ -16,7 +16,7 @@ from rich.text import Text
 from wardopt.core.goals import show
 from wardopt.core.instance import Instance
 from wardopt.core.ledger import Progress
-from wardopt.core.problem import problem_of
+from wardopt.core.problems import problem_of
 from wardopt.io.writing import json_text, unused_name
 from wardopt.util.text import printable
 from wardopt.views.terminal import plain

@@ -9,14 +9,14 @@ from typing import Any
 from wardopt.cli import output
 from wardopt.cli.output import notice
 from wardopt.core.instance import Instance
-from wardopt.core.problem import problem_of
+from wardopt.core.problems import problem_of
 from wardopt.core.result import Result
 from wardopt.formats.decisions import evaluate
 from wardopt.io.errors import InputError
 from wardopt.io.writing import ensure_writable, writing_all
 from wardopt.views.figures import PICTURE_SUFFIXES
 from wardopt.views.pictures import check_picture, plot
-from wardopt.views.terminal import plain, rule_table, violation_table
+from wardopt.views.terminal import decisions_view, plain, rule_table, violation_table
 from wardopt.views.wording import headline
 
 _SECONDS_TO_EXPLAIN = 15.0
@@ -99,7 +99,8 @@ def _rescue(instance: Instance, result: Result) -> None:
 def check_targets(
     instance: Instance, targets: list[Path], picture: str, inputs: list[Path | None]
 ) -> None:
-    check_picture(instance, picture)
+    if picture != "summary" or any(path.suffix.lower() in PICTURE_SUFFIXES for path in targets):
+        check_picture(instance, picture)
     suffixes = (".json", ".csv", ".xlsx", *PICTURE_SUFFIXES)
     for path in targets:
         is_foreign = problem_of(instance).solution_format(instance, path)
@@ -114,7 +115,7 @@ def check_targets(
 def show(instance: Instance, result: Result, more: Sequence[Any] = ()) -> None:
     blocks = []
     if result.feasible:
-        blocks.append(problem_of(instance).render(instance, result, output.console().width))
+        blocks.append(decisions_view(instance, result, output.console().width))
     if len(result.solutions) == 1 and (violations := evaluate(instance, result)).violations:
         if result.feasible:
             blocks.append(rule_table(violations))

@@ -13,7 +13,7 @@ from wardopt.cli.status import Exit
 from wardopt.core import choosing
 from wardopt.core.belonging import as_it_stands
 from wardopt.core.instance import Instance
-from wardopt.core.problem import problem_of
+from wardopt.core.problems import problem_of
 from wardopt.core.result import Result
 from wardopt.formats.conversion import export
 from wardopt.io.errors import InputError

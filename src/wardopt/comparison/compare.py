@@ -12,7 +12,7 @@ from wardopt.comparison.isolation import execute_apart
 from wardopt.core.answer import Answer
 from wardopt.core.instance import Instance
 from wardopt.core.method import Method, Options
-from wardopt.core.problem import problem_of
+from wardopt.core.problems import problem_of
 from wardopt.core.result import GIVEN, Limits, Result
 from wardopt.formats.decisions import decision_from, read_answers
 from wardopt.io.errors import InputError, UnavailableError, unknown

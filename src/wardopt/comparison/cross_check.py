@@ -6,7 +6,7 @@ from wardopt.comparison.comparison import Comparison, ReferenceFront
 from wardopt.comparison.contradictions import find_contradictions
 from wardopt.comparison.summary import FrontQuality, summarise, tightest
 from wardopt.core.instance import Instance
-from wardopt.core.problem import problem_named, problem_of
+from wardopt.core.problems import problem_named, problem_of
 from wardopt.core.result import Result
 
 

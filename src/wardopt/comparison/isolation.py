@@ -12,7 +12,7 @@ from dataclasses import asdict, replace
 from wardopt.core.context import Context
 from wardopt.core.instance import Decision, Instance
 from wardopt.core.ledger import Progress
-from wardopt.core.problem import problem_named
+from wardopt.core.problems import problem_named
 from wardopt.core.result import Limits, Result
 from wardopt.io.errors import InputError
 from wardopt.run.functions import load_function

@@ -1,7 +1,7 @@
 """Whether a stored result is one of this instance, and what still holds of it."""
 
 from wardopt.core.instance import Instance
-from wardopt.core.problem import problem_of
+from wardopt.core.problems import problem_of
 from wardopt.core.result import Result, Solution
 from wardopt.io.errors import InputError
 

@@ -42,6 +42,8 @@ class Context:
 
     def should_stop(self) -> bool:
         """Whether the time is up or the user has pressed Ctrl-C."""
+        if self._ledger.backlog.is_due():
+            self._ledger.catch_up()
         return self._ledger.interrupted or self.remaining <= 0
 
     def report(
@@ -54,14 +56,15 @@ class Context:
         """Hand in a decision or a proven bound. The best is kept, however the run ends.
 
         Args:
-            decision: It is evaluated at once.
+            decision: It is copied and checked at once. Of rosters that come faster than the
+                evaluator can follow, only the best are evaluated, so report as often as you like.
             objective: What the method takes it to be worth, which is checked.
             bound: No feasible decision is better than this.
 
         Raises:
             InputError: If the decision is malformed, or a claim is not a finite number.
         """
-        self._ledger.record(Answer(decision, objective, bound))
+        self._ledger.report(Answer(decision, objective, bound))
 
 
 def interrupt(context: Context) -> None:
@@ -75,12 +78,13 @@ def is_interrupted(context: Context) -> bool:
 
 def off_the_clock(context: Context, load: Callable[[], object]) -> None:
     """For what `Method.prepare_start` left out. No other thread of the run may be at work."""
-    ledger, began = context._ledger, time.perf_counter()
-    try:
+    with context._ledger.paused():
         load()
-    finally:
-        ledger.setup_seconds += (took := time.perf_counter() - began)
-        ledger.started += took
+
+
+def paces_its_reports(context: Context) -> None:
+    """Say that the method keeps its reports few, so that each can be evaluated at once."""
+    context._ledger.backlog.never_screen()
 
 
 def rely_on_solver(context: Context) -> None:

@@ -21,6 +21,8 @@ Decision = dict[str, Any]
 class Instance(Document):
     """One case of a problem: frozen, validated and the same for every method.
 
+    For a problem of your own, subclass it, add pydantic fields, and give `problem` a default.
+
     Attributes:
         schema_version: Of the stored format.
         problem: Such as "rostering".

@@ -3,8 +3,10 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -12,8 +14,9 @@ from wardopt.core.answer import Answer
 from wardopt.core.evaluation import Evaluation, Number
 from wardopt.core.goals import show
 from wardopt.core.instance import Decision, Instance
-from wardopt.core.problem import problem_of
+from wardopt.core.problems import problem_of
 from wardopt.core.result import Solution, Status, TracePoint
+from wardopt.core.screening import Backlog, Screen
 from wardopt.core.staircase import Staircase
 from wardopt.io.errors import InputError
 
@@ -51,7 +54,7 @@ class Ledger:
         self._goals = self._problem.goals
         self._notify = notify
         self._lock = threading.RLock()
-        self._nearest_miss: tuple[int, Solution] | None = None
+        self._nearest_miss: tuple[Number, Solution] | None = None
         self.started = time.perf_counter()
         self.setup_seconds = 0.0
         self.interrupted = False
@@ -66,31 +69,78 @@ class Ledger:
         """A list, if a certificate is wanted."""
         self.disputes: list[str] = []
         self.trace: list[TracePoint] = []
+        self.backlog = Backlog(partial(self._problem.screen, instance))
 
     @property
     def objective(self) -> Number | None:
         name = self._goals.single
         return self.front[0].objectives[name] if name and self.front else None
 
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        began = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.setup_seconds += (took := time.perf_counter() - began)
+            self.started += took
+
+    def report(self, answer: Answer) -> None:
+        """As `record`, but a decision may wait for the evaluator, or give way to a better one."""
+        with self._lock:
+            began = time.perf_counter()
+            if answer.decision is None:
+                self.record(answer)
+            elif self.backlog.screen is None or not self._holds_back(answer, self.backlog.screen):
+                self.record(answer)
+                self.backlog.charge(began, began - self.started)
+            elif self.backlog.is_due():
+                self.catch_up()
+
+    def catch_up(self) -> None:
+        with self._lock:
+            if self.backlog.best is not None:
+                began, (decision, seconds) = time.perf_counter(), self.backlog.take()
+                self._enter(Answer(decision), seconds=seconds)
+                self.backlog.charge(began, began - self.started)
+
     def record(self, answer: Answer, is_last: bool = False) -> None:
         with self._lock:
-            before = (self.objective, self.bound, self.front)
-            points = [point for point in (answer, *answer.front) if point.decision is not None]
-            found = [solution for point in points if (solution := self._admit(point))]
-            if answer.optimal and answer.front and not self._goals.single:
-                self._check_completeness(found)
-            # Among equals the latest stays, so the timing of reports can't change the result.
-            self.front = self._goals.front(found + self.front, lambda kept: kept.objectives)
-            if is_last and len(found) == 1 and self._ties_with_the_best(found[0]):
-                self.front = found  # the method may have broken the tie on purpose
-            self._take_proofs(answer, found)
-            if self._goals.single and (self.objective, self.bound) != before[:2]:
-                seconds = round(time.perf_counter() - self.started, 4)
-                point = TracePoint(seconds=seconds, objective=self.objective, bound=self.bound)
-                self.trace.append(point)
-                self._notify(self)
-            elif not self._goals.single and self.front != before[2]:
-                self._notify(self)
+            self.catch_up()
+            self._enter(answer, is_last)
+
+    def _holds_back(self, answer: Answer, screen: Screen) -> bool:
+        """A new bound goes straight in, and a claim that looks false to the evaluator."""
+        with _refusing_malformed():
+            screened = screen(answer.decision)
+        claim, cost = answer.objective, screened.cost
+        is_true = not screened.hard and claim in (cost, {self._goals.single: cost})
+        if answer.bound not in (None, self.bound) or not (
+            claim is None or is_true or self.disputes
+        ):
+            return False
+        if self.objective is None or screened.rank <= (0, self.objective):
+            self.backlog.hold(screened, time.perf_counter() - self.started)
+        return True
+
+    def _enter(self, answer: Answer, is_last: bool = False, seconds: float | None = None) -> None:
+        before = (self.objective, self.bound, self.front)
+        points = [point for point in (answer, *answer.front) if point.decision is not None]
+        found = [solution for point in points if (solution := self._admit(point))]
+        if answer.optimal and answer.front and not self._goals.single:
+            self._check_completeness(found)
+        # Among equals the latest stays, so the timing of reports can't change the result.
+        self.front = self._goals.front(found + self.front, lambda kept: kept.objectives)
+        if is_last and len(found) == 1 and self._ties_with_the_best(found[0]):
+            self.front = found  # the method may have broken the tie on purpose
+        self._take_proofs(answer, found)
+        if self._goals.single and (self.objective, self.bound) != before[:2]:
+            seconds = round(seconds or time.perf_counter() - self.started, 4)
+            point = TracePoint(seconds=seconds, objective=self.objective, bound=self.bound)
+            self.trace.append(point)
+            self._notify(self)
+        elif not self._goals.single and self.front != before[2]:
+            self._notify(self)
 
     def proven_answers(self) -> list[Solution]:
         """Those that the claims so far make optimal, or nondominated."""
@@ -99,6 +149,8 @@ class Ledger:
 
     def close(self) -> tuple[Status, list[Solution]]:
         """Hold the proofs against the answers. A method caught in one false claim proves none."""
+        self._notify = lambda ledger: None  # the run is over
+        self.catch_up()
         self._review()
         objective, bound = self.objective, self.bound
         if self.claims_infeasible and self.front:
@@ -146,10 +198,8 @@ class Ledger:
             self._nearest_miss = (0, answers[0].model_copy(update={"proven": False}))
 
     def _admit(self, point: Answer) -> Solution | None:
-        try:
+        with _refusing_malformed():
             decision = self._problem.decision(self.instance, point.decision)
-        except InputError as error:
-            raise InputError(f"its answer is malformed: {error}") from None
         evaluation = self._problem.evaluate(self.instance, decision)
         for dispute in disputes_over(point, evaluation, self.instance):
             self.dispute(dispute)
@@ -162,7 +212,7 @@ class Ledger:
         )
         if evaluation.feasible:
             return solution
-        broken = sum(found.hard for found in evaluation.violations)
+        broken = sum(found.amount for found in evaluation.violations if found.hard)
         if self._nearest_miss is None or broken <= self._nearest_miss[0]:
             self._nearest_miss = (broken, solution)
         return None
@@ -205,6 +255,14 @@ class Ledger:
         # A drifting running total is wrong at every report; the first few tell the story.
         if text not in self.disputes and len(self.disputes) < 5:
             self.disputes.append(text)
+
+
+@contextmanager
+def _refusing_malformed() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"its answer is malformed: {error}") from None
 
 
 def disputes_over(answer: Answer, evaluation: Evaluation, instance: Instance) -> list[str]:

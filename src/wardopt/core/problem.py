@@ -4,10 +4,8 @@ import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
-from importlib.metadata import entry_points
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic
 
 from wardopt.core.answer import Answer
 from wardopt.core.changes import Change
@@ -15,28 +13,28 @@ from wardopt.core.document import parse_document
 from wardopt.core.evaluation import Evaluation, Number
 from wardopt.core.goals import Goals
 from wardopt.core.instance import Decision, Instance
-from wardopt.io.errors import InputError, LocatedError, unknown
+from wardopt.core.own_problem import InstanceType
+from wardopt.io.errors import InputError
 from wardopt.io.source import PathArgument, Source
-from wardopt.io.validation import Frozen, revised
+from wardopt.io.validation import Frozen
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+    from pydantic import BaseModel
     from rich.console import RenderableType
 
     from wardopt.core.certificate import Checked, Tell
     from wardopt.core.context import Context
     from wardopt.core.explanation import Explanation
     from wardopt.core.result import Result, Solution
+    from wardopt.core.screening import Screen
     from wardopt.formats.forms.layout import Form
     from wardopt.formats.spreadsheets import Book
 
 
 PartSolver = Callable[[Any, float, Decision | None], "Result"]
 """Runs the chosen method on an instance, with a share of the time left, from a start."""
-
-
-InstanceType = TypeVar("InstanceType", bound=Instance)
 
 
 @dataclass(frozen=True)
@@ -75,8 +73,11 @@ class Appraisal:
     details: "RenderableType"
 
 
-class Problem(ABC, Generic[InstanceType]):
-    """A planning problem: its objectives, its evaluator, its files and its views."""
+class FullProblem(ABC, Generic[InstanceType]):
+    """A planning problem: its objectives, its evaluator, its files and its views.
+
+    The built-in problems derive from it. It is not public: a user's `Problem` is completed to one.
+    """
 
     name: str
     goals: Goals
@@ -134,12 +135,14 @@ class Problem(ABC, Generic[InstanceType]):
         """The rows of the result's CSV file, the header first."""
 
     @abstractmethod
-    def render(self, instance: InstanceType, result: "Result", width: int) -> "RenderableType":
-        """The result's decisions for a terminal."""
-
-    @abstractmethod
     def draw(self, instance: InstanceType, result: "Result", kind: str) -> "Figure":
         """The result's decisions as one of the `pictures`."""
+
+    def render(
+        self, instance: InstanceType, result: "Result", width: int
+    ) -> "RenderableType | None":
+        """The result's decisions for a terminal, if there is something better than its `table`."""
+        return None
 
     def review(self, instance: InstanceType, decision: Decision) -> Evaluation | None:
         """For an instance that was translated from a user's words: the score by those words.
@@ -151,6 +154,10 @@ class Problem(ABC, Generic[InstanceType]):
     def judge(self, instance: InstanceType, decision: Decision) -> Evaluation:
         """The evaluation that a user reads."""
         return self.review(instance, decision) or self.evaluate(instance, decision)
+
+    def screen(self, instance: InstanceType) -> "Screen | None":
+        """A much quicker score than `evaluate`, for a single cost, if there is one."""
+        return None
 
     def rivals(
         self, instance: InstanceType, proven: "Sequence[Solution]", moment: "Context"
@@ -187,6 +194,11 @@ class Problem(ABC, Generic[InstanceType]):
     def unpack(self, text: bytes, is_checked: bool) -> InstanceType:
         """What `pack` wrote. If the instance `is_checked` already, checks may be left out."""
         return self.instance_type.model_validate_json(text)
+
+    @property
+    def file_model(self) -> "type[BaseModel]":
+        """What its TOML files hold."""
+        return self.form.model
 
     @property
     def template(self) -> Path:
@@ -262,46 +274,3 @@ class Problem(ABC, Generic[InstanceType]):
 
         header, *rows = self.table(result)
         return pd.DataFrame(rows, columns=header, dtype=self.cell_type).set_index(header[0])
-
-
-@cache
-def problems() -> Mapping[str, Problem[Any]]:
-    return {entry.name: entry.load() for entry in entry_points(group="wardopt.problems")}
-
-
-def problem_named(name: object) -> Problem[Any]:
-    if not isinstance(name, str) or name not in problems():
-        raise LocatedError(unknown("problem", name, problems()), ("problem",))
-    return problems()[name]
-
-
-def problem_of(instance: Instance) -> Problem[Any]:
-    if not isinstance(instance, Instance):
-        raise TypeError(f"expected an instance, as from wardopt.read(), not {instance!r:.60}")
-    return problem_named(instance.problem)
-
-
-def changed(instance: Instance, changes: Sequence[Change]) -> Instance:
-    """Parameters are set first; the problem's own changes follow, in its order."""
-    problem = problem_of(instance)
-    order = [key for key in problem.parameters.model_fields if key not in problem.changes]
-    order += problem.changes
-    for change in changes:
-        if change.key not in order:
-            raise InputError(unknown("change", change.key, order))
-    for change in sorted(changes, key=lambda change: order.index(change.key)):
-        try:
-            instance = problem.changes.get(change.key, _with_parameter)(instance, change)
-        except InputError as error:
-            raise InputError(f"{change.subject}: {error}") from None
-    return instance
-
-
-def _with_parameter(instance: Instance, change: Change) -> Instance:
-    change.check_has_no_target()
-    value, old = change.value, getattr(instance, change.key)
-    if (number := change.as_number()) is not None and number.kind != "set":
-        if type(old) not in (int, float):
-            raise InputError("the instance has no single number here to add to; set a value")
-        value = change.whole(old) if type(old) is int and old else change.applied(old)
-    return revised(instance, **{change.key: value})

@@ -9,7 +9,7 @@ from wardopt.core.document import Document
 from wardopt.core.evaluation import Number
 from wardopt.core.goals import Goals
 from wardopt.core.instance import Decision, Instance
-from wardopt.core.problem import problem_named
+from wardopt.core.problems import problem_named
 from wardopt.io.errors import InputError
 from wardopt.io.source import PathArgument
 from wardopt.io.validation import Frozen

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from wardopt.core.instance import Instance, differing_keys
-from wardopt.core.problem import problem_of
+from wardopt.core.problems import problem_of
 from wardopt.formats.instances import read
 from wardopt.io.errors import InputError
 from wardopt.io.source import PathArgument

@@ -9,13 +9,16 @@ from wardopt.core.answer import Answer
 from wardopt.core.evaluation import Evaluation
 from wardopt.core.instance import Decision, Instance
 from wardopt.core.ledger import disputes_over
-from wardopt.core.problem import problem_of
+from wardopt.core.problems import problem_of
 from wardopt.core.result import Result, Solution
 from wardopt.formats.forms.reading import settings_sheet
 from wardopt.formats.workbooks import Sheet, open_source
 from wardopt.io.decoding import LARGEST_FILE
 from wardopt.io.errors import InputError, LocatedError, Location
 from wardopt.io.source import PathArgument, Source
+
+LARGEST_ANSWER = 10 * LARGEST_FILE
+"""A saved front may be far larger than an instance."""
 
 _log = logging.getLogger("wardopt")
 
@@ -73,8 +76,7 @@ def read_answers(instance: Instance, path: PathArgument) -> list[Answer]:
     if not Path(path).is_file():
         firsts = (form.first_file(Path(path)) for form in problem.solution_formats)
         path = next(filter(None, firsts), path)
-    # A saved front may be far larger than an instance.
-    source = open_source(path, 10 * LARGEST_FILE)
+    source = open_source(path, LARGEST_ANSWER)
     if isinstance(source, Sheet) and source is settings_sheet(source.book):
         raise InputError(f"{path}: this is an instance; give an answer to it, as --out saves one")
     for form in problem.solution_formats:

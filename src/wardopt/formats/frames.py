@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from wardopt.core.instance import Instance
-from wardopt.core.problem import problem_named
+from wardopt.core.problems import problem_named
 from wardopt.formats.forms.cells import typed
 from wardopt.formats.forms.reading import FilledForm, read_form
 from wardopt.formats.instances import read_document

@@ -11,8 +11,9 @@ from typing import Any
 
 from wardopt.core.document import parse_document
 from wardopt.core.instance import Instance
-from wardopt.core.problem import problem_named, problem_of, problems
+from wardopt.core.problems import problem_named, problem_of, problems
 from wardopt.formats.forms.reading import problem_in, read_form, settings_sheet
+from wardopt.formats.provenance import note_file
 from wardopt.formats.workbooks import RESULT_SHEETS, Sheet, open_source
 from wardopt.io.errors import Faults, InputError, LocatedError, unknown
 from wardopt.io.source import PathArgument, Source
@@ -38,14 +39,16 @@ def read(path: PathArgument, /, **params: Any) -> Instance:
         **params: The format's parameters, such as `case="1.gen"` for NSPLib.
 
     Returns:
-        A `RosterInstance`, a `BedInstance` or an `AdmissionInstance`.
+        A `RosterInstance`, a `BedInstance`, an `AdmissionInstance`, or one of your own problem.
 
     Raises:
         InputError: With the file, the line and the cause of each fault.
     """
     if str(path) in bundled() and not Path(path).is_file():
         entry = bundled()[str(path)]
-        return read(entry.path, **entry.params | params).model_copy(update={"name": str(path)})
+        named = read(entry.path, **entry.params | params).model_copy(update={"name": str(path)})
+        note_file(named, entry.path, entry.params | params)
+        return named
     source = open_source(_locate(path))
     later = {key for problem in problems().values() for key in problem.amendments} & params.keys()
     instance = _read_source(source, {key: params[key] for key in params if key not in later})
@@ -54,6 +57,7 @@ def read(path: PathArgument, /, **params: Any) -> Instance:
         if key not in amendments:
             raise InputError(f"{source.path}: {instance.problem} has no parameter {key!r}")
         instance = amendments[key](instance, params[key])
+    note_file(instance, source.path, params)
     return instance
 
 

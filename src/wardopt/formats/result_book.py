@@ -5,7 +5,7 @@ from typing import Any
 
 from wardopt.core.belonging import as_it_stands
 from wardopt.core.instance import Instance
-from wardopt.core.problem import problem_named
+from wardopt.core.problems import problem_named
 from wardopt.core.result import Result
 from wardopt.formats.spreadsheets import new_book
 from wardopt.io.source import PathArgument

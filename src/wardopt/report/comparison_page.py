@@ -10,7 +10,7 @@ from wardopt.comparison.comparison import INSTANCE_FILE, Comparison
 from wardopt.comparison.summary import goals_in
 from wardopt.comparison.terminal import conclusion
 from wardopt.core.instance import Instance
-from wardopt.core.problem import problem_of
+from wardopt.core.problems import problem_of
 from wardopt.core.result import GIVEN, Result
 from wardopt.report.page import Blocks, Listing, Page, Picture, Section, Table, write_page
 from wardopt.report.repeating import settings_table, surroundings
@@ -63,7 +63,7 @@ def _methods(comparison: Comparison) -> Blocks:
 
 
 def _answer(comparison: Comparison, instance: Instance | None) -> Blocks:
-    if instance is not None and (best := comparison.best) is not None:
+    if instance is not None and problem_of(instance).pictures and (best := comparison.best):
         yield Picture("best", f"From {best.label}, seed {best.seed}.", plot(instance, best))
 
 

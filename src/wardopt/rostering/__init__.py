@@ -1,6 +1,7 @@
 """Nurse rostering: declare an instance from five kinds of rule, or generate one."""
 
 from wardopt.rostering.generator import generate
+from wardopt.rostering.incremental.roster import IncrementalRoster
 from wardopt.rostering.instance import RosterInstance
 from wardopt.rostering.rerostering import Rerostering, reroster
 from wardopt.rostering.rules import (
@@ -21,6 +22,7 @@ __all__ = [
     "Count",
     "CountTerm",
     "Cover",
+    "IncrementalRoster",
     "Pattern",
     "PatternTerm",
     "Rerostering",

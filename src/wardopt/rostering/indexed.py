@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from wardopt.rostering.certificate.evidence import CellSplit, MissSplit
 from wardopt.rostering.instance import RosterInstance
-from wardopt.rostering.lifting import Lifted, Sign
+from wardopt.rostering.lifting import Kept, Lifted, Sign
 from wardopt.rostering.rules import (
     OFF,
     Cell,
@@ -49,6 +49,7 @@ class CoverTerm(NamedTuple):
     day: int
     choices: Choices
     coefficient: int
+    after: tuple[Choices, ...] = ()
 
 
 class CoverRow(NamedTuple):
@@ -59,6 +60,8 @@ class CoverRow(NamedTuple):
     limits: tuple[Limit, ...]
     place: Hashable = None
     """Rows that share one pay for their largest miss alone."""
+    day: int | None = None
+    """Only for rules as stated. Otherwise, rows of several days may be one."""
 
 
 class CountPart(NamedTuple):
@@ -113,10 +116,16 @@ class PatternRow(NamedTuple):
 class Indexed:
     """The rules by nurse and by cover, without those that can never bind."""
 
-    def __init__(self, instance: RosterInstance, keeps_places: bool = False) -> None:
-        """`keeps_places` is for a method that charges the covers of one `place` by itself."""
-        self.original = instance
-        self._lifted = Lifted(instance, keeps_places)
+    def __init__(
+        self, instance: RosterInstance, keeps_places: bool = False, as_stated: bool = False
+    ) -> None:
+        """`keeps_places` is for a method that charges the covers of one `place` by itself.
+
+        `as_stated` rewrites no rule, so that even an infeasible roster misses each by as much.
+        """
+        self.original, self._as_stated = instance, as_stated
+        kept: list[Kept] = ["place", "after"] if as_stated else ["place"] if keeps_places else []
+        self._lifted = Lifted(instance, kept)
         self.instance = instance = self._lifted.instance
         self._names = (OFF, *instance.shifts)
         self._choice = {name: choice for choice, name in enumerate(self._names)}
@@ -245,15 +254,17 @@ class Indexed:
         for day in self._days(rule.days):
             terms, constant = [], 0
             for part in cover_terms(rule):
-                lag = part.days_before if isinstance(part, Term) else 0
+                lag, before = (part.days_before, part.after) if isinstance(part, Term) else (0, ())
                 nurses, choices = self._nurses(part.nurses), self._set(part.shifts)
+                after = tuple(map(self._set, before)) if before else ()
                 if day >= lag:
-                    terms.append(CoverTerm(nurses, day - lag, choices, part.coefficient))
+                    terms.append(CoverTerm(nurses, day - lag, choices, part.coefficient, after))
                 else:
-                    known = (self.history[n] for n in nurses if len(self.history[n]) >= lag - day)
-                    constant += part.coefficient * sum(past[day - lag] in choices for past in known)
+                    pasts = (self.history[n][: day - lag + 1 or None] for n in nurses)
+                    constant += part.coefficient * sum(_ends(p, (*after, choices)) for p in pasts)
             place = None if rule.place is None or rule.hard else (rule.name, rule.place, day)
-            limits = self._cover_limits[CoverRow(tuple(terms), constant, (), place)]
+            row = CoverRow(tuple(terms), constant, (), place, day if self._as_stated else None)
+            limits = self._cover_limits[row]
             if not limits:
                 self._cover_rules.append((rule, day))
             limits.append(_limit(rule))
@@ -267,7 +278,7 @@ class Indexed:
         (fewest, largest), is_idle = row.reach(), all(min(part.amounts) == 0 for part in parts)
         for nurse in self._nurses(rule.nurses):
             constant = self._carried(rule.carry, nurse)
-            if rule.hard and rule.max == constant and is_idle:
+            if rule.hard and rule.max == constant and is_idle and not self._as_stated:
                 for days, amounts in parts:
                     cells = np.ix_(np.array(days, np.intp), np.flatnonzero(amounts))
                     self.allowed[nurse][cells] = False
@@ -325,6 +336,11 @@ def granularity_of(instance: RosterInstance) -> int:
 
 def _limit(rule: Cover | Count | Run | Pattern) -> Limit:
     return Limit(rule.min, rule.max, rule.weight, rule.squared)
+
+
+def _ends(past: Sequence[int], steps: Sequence[Choices]) -> bool:
+    last = past[-len(steps) :]
+    return len(last) == len(steps) and all(map(frozenset.__contains__, steps, last))
 
 
 def _scope(starts: tuple[int, ...], possible: range) -> Scope:

@@ -6,7 +6,7 @@ their largest miss, so hidden nurses choose that miss, and pay for it.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import count, product
 from typing import Any, Literal
 
@@ -19,21 +19,23 @@ Choice = str | None
 After = tuple[tuple[Choice, ...], ...]
 Sign = Literal[-1, 0, 1]
 Rows = dict[str, list[Choice]]
+Kept = Literal["place", "after"]
+"""A kind of cover that a method deals with by itself."""
 
 
 class Lifted:
     """An instance with the same optimum, and the way between their rosters."""
 
-    def __init__(self, original: RosterInstance, keeps_places: bool = False) -> None:
+    def __init__(self, original: RosterInstance, keeps: Collection[Kept] = ()) -> None:
         self._original = self.instance = original
         self._variants: dict[Choice, dict[frozenset[After], Choice]] = {}
         self._helpers: list[tuple[list[Cover], list[str]]] = []
         self._sources: dict[int, tuple[Rule, Sign]] = {}
         """By the id of a rule that was made here."""
         covers = [rule for rule in original.rules if isinstance(rule, Cover)]
-        if any(term.after for cover in covers for term in cover.plus):
+        if "after" not in keeps and any(term.after for cover in covers for term in cover.plus):
             self._add_variants()
-        if not keeps_places and any(cover.place is not None for cover in covers):
+        if "place" not in keeps and any(cover.place is not None for cover in covers):
             self._add_helpers()
 
     @property

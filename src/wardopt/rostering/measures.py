@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from functools import partial
 
 from wardopt.core.evaluation import Number, Violation
-from wardopt.core.problem import problem_of
+from wardopt.core.problems import problem_of
 from wardopt.core.result import Solution
 from wardopt.rostering.instance import RosterInstance, origin_of
 from wardopt.rostering.ward.schema import name_of

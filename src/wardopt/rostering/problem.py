@@ -9,7 +9,7 @@ from wardopt.core.answer import Answer
 from wardopt.core.evaluation import Evaluation, Number
 from wardopt.core.goals import Goals
 from wardopt.core.instance import Decision
-from wardopt.core.problem import PartSolver, Problem
+from wardopt.core.problem import FullProblem, PartSolver
 from wardopt.io.errors import InputError
 from wardopt.io.source import PathArgument, Source
 from wardopt.rostering.certificate.evidence import RosterEvidence
@@ -24,6 +24,7 @@ from wardopt.rostering.formats.inrc2.solution import INRC2_SOLUTION
 from wardopt.rostering.formats.nsplib import NSPLIB
 from wardopt.rostering.formats.roster_tables import read_roster
 from wardopt.rostering.generator import generate
+from wardopt.rostering.incremental.screen import RosterScreen
 from wardopt.rostering.infeasible.explanation import explain
 from wardopt.rostering.instance import (
     MOST_NURSES,
@@ -64,7 +65,7 @@ else:
 _AUTO_LOOKAHEAD = 49
 
 
-class Rostering(Problem[RosterInstance]):
+class Rostering(FullProblem[RosterInstance]):
     name = "rostering"
     goals = Goals(senses={"penalty": "min"}, tolerance=1e-6)
     instance_type = RosterInstance
@@ -92,6 +93,9 @@ class Rostering(Problem[RosterInstance]):
 
     def review(self, instance: RosterInstance, decision: Decision) -> Evaluation | None:
         return review(instance, decision)
+
+    def screen(self, instance: RosterInstance) -> RosterScreen:
+        return RosterScreen(instance)
 
     def rivals(
         self, instance: RosterInstance, proven: "Sequence[Solution]", moment: "Context"

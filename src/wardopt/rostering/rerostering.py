@@ -7,7 +7,7 @@ from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wardopt.core.evaluation import Violation
-from wardopt.core.problem import problem_of
+from wardopt.core.problems import problem_of
 from wardopt.core.result import Result
 from wardopt.formats.decisions import decision_from
 from wardopt.io.dates import days_between

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Set
+from contextlib import suppress
 from numbers import Integral
 from typing import Any
 
@@ -16,6 +17,8 @@ _DAY_OFF_WORDS = ("", "-", ".", "off", "none", "null")
 
 def standard_roster(instance: RosterInstance, raw: Any) -> Roster:
     """A checked copy, with the nurses in the instance's order and None for a day off."""
+    if isinstance(getattr(type(raw), "decision", None), property):  # an IncrementalRoster
+        raw = raw.decision
     if hasattr(raw, "iterrows"):
         if not raw.index.is_unique:
             raise LocatedError("a nurse appears twice in the table's index")
@@ -46,6 +49,9 @@ def _row(
 ) -> list[str | None]:
     if not isinstance(row, Iterable) or isinstance(row, str | bytes | Mapping | Set):
         raise LocatedError(f"nurse {nurse!r} needs a list of shifts, by day", (nurse,))
+    if type(row) is list and len(row) == instance.days:
+        with suppress(KeyError, TypeError):  # the usual case, and many times quicker
+            return [None if given is None else spellings[given] for given in row]
     shifts = []
     with Faults() as faults:
         for day, given in enumerate(row):

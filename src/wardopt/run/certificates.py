@@ -10,7 +10,7 @@ from wardopt.core.evaluation import Number
 from wardopt.core.goals import show
 from wardopt.core.instance import Instance
 from wardopt.core.ledger import Proofs
-from wardopt.core.problem import problem_of
+from wardopt.core.problems import problem_of
 from wardopt.core.result import Result
 from wardopt.io.errors import InputError
 from wardopt.io.source import PathArgument, Source

@@ -2,7 +2,7 @@
 
 from wardopt.core.explanation import Explanation
 from wardopt.core.instance import Instance
-from wardopt.core.problem import problem_of
+from wardopt.core.problems import problem_of
 from wardopt.core.result import Limits
 from wardopt.io.validation import validated
 from wardopt.run.solve import solve

@@ -7,11 +7,12 @@ from typing import Any
 
 from wardopt.core.instance import Instance
 from wardopt.core.method import Method, Options
-from wardopt.core.problem import problem_named, problem_of
+from wardopt.core.problems import problem_named, problem_of
 from wardopt.core.result import Limits
 from wardopt.io.errors import InputError, UnavailableError, unknown
 from wardopt.io.validation import Frozen, validated
 from wardopt.run.functions import load_function, method_from
+from wardopt.run.programs.method import method_of
 from wardopt.run.registry import method_names, missing_packages, registered_method
 from wardopt.run.settings import Config, Settings, split
 
@@ -54,7 +55,10 @@ def choose(problem: str, wanted: MethodArgument, config: Config) -> Choice:
     preset = config.presets.get(wanted)
     name = preset.method if preset else wanted
     layers = [config.limits]
-    if ":" in name:
+    if name in config.programs:
+        method = method_of(config.programs[name])
+        layers.append(config.programs[name].table.limits)
+    elif ":" in name:
         method = load_function(name)
     elif name in method_names(problem):
         method = registered_method(problem, name)
@@ -64,7 +68,8 @@ def choose(problem: str, wanted: MethodArgument, config: Config) -> Choice:
     elif name.endswith(".py"):
         raise InputError(f"name the function too, as in {name}:my_heuristic")
     else:
-        raise InputError(unknown("method", name, [*method_names(problem), *config.presets]))
+        names = [*method_names(problem), *config.presets, *config.programs]
+        raise InputError(unknown("method", name, names))
     layers += [preset.settings] if preset else []
     return Choice(method, wanted if preset else None, tuple(layers), name if ":" in name else None)
 

@@ -9,7 +9,7 @@ from wardopt.core.context import Context
 from wardopt.core.goals import show_all
 from wardopt.core.instance import Instance
 from wardopt.core.ledger import Ledger
-from wardopt.core.problem import problem_of
+from wardopt.core.problems import problem_of
 from wardopt.core.result import Limits
 from wardopt.io.errors import InputError
 

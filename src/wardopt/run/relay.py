@@ -7,7 +7,7 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any
 
-from wardopt.core.context import Context, interrupt
+from wardopt.core.context import Context, interrupt, paces_its_reports
 from wardopt.util.threads import Outcome, have_ended, start
 
 _PATIENCE_SECONDS = 3.0
@@ -20,6 +20,7 @@ class Relay:
 
     def __init__(self, context: Context) -> None:
         self._context = context
+        paces_its_reports(context)
         # Under a work limit every answer is evaluated, so that timing can't change the result.
         self._waiting: deque[tuple[Callable[[], Any], float | None]] = deque(
             maxlen=None if context.iterations else 1

@@ -1,17 +1,19 @@
-"""solvers.toml: default limits, options for each method, and named presets."""
+"""solvers.toml: default limits, options for each method, named presets, and programs."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from wardopt.core.method import Method
-from wardopt.core.problem import problems
+from wardopt.core.problems import problems
 from wardopt.core.result import Limits
 from wardopt.io.errors import LocatedError, UnavailableError, unknown
 from wardopt.io.source import PathArgument, Source
 from wardopt.io.validation import Frozen, validated
+from wardopt.run.programs.declaration import Program, ProgramTable
 from wardopt.run.registry import method_names, registered_method
 
 DEFAULT_FILE = Path("solvers.toml")
@@ -24,6 +26,7 @@ class _File(Frozen):
     limits: dict[str, Any] = {}
     methods: dict[str, dict[str, Any]] = {}
     presets: dict[str, dict[str, Any]] = {}
+    programs: dict[str, ProgramTable] = {}
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class Config:
     limits: Settings = field(default_factory=dict)
     methods: Mapping[str, Settings] = field(default_factory=dict)
     presets: Mapping[str, Preset] = field(default_factory=dict)
+    programs: Mapping[str, Program] = field(default_factory=dict)
 
 
 def load_config(path: PathArgument | None) -> Config:
@@ -53,11 +57,22 @@ def load_config(path: PathArgument | None) -> Config:
     for name, settings in content.methods.items():
         with source.locating("methods", name):
             _check_settings(name, settings)
-    presets = {}
+    presets, programs = {}, {}
+    for name, table in content.programs.items():
+        with source.locating("programs", name):
+            programs[name] = declare(name, table, source.path.parent, content.presets)
     for name, settings in content.presets.items():
         with source.locating("presets", name):
-            presets[name] = _preset(name, settings, source.path.parent)
-    return Config(content.limits, content.methods, presets)
+            presets[name] = _preset(name, settings, source.path.parent, programs)
+    return Config(content.limits, content.methods, presets, programs)
+
+
+def declare(name: str, table: ProgramTable, folder: Path, presets: Collection[str]) -> Program:
+    if name in (*_all_method_names(), *presets, "default"):
+        raise LocatedError(f"a program can't share the name of the method or preset {name!r}")
+    if not re.fullmatch(r"\w[\w +.-]*", name):
+        raise LocatedError(f"a program's name has letters, digits, spaces and + . -, not {name!r}")
+    return Program(name=name, table=table, folder=str(folder.absolute()))
 
 
 def split(settings: Settings) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -66,19 +81,20 @@ def split(settings: Settings) -> tuple[dict[str, Any], dict[str, Any]]:
     return limits, {key: value for key, value in settings.items() if key not in limits}
 
 
-def _preset(name: str, content: Settings, folder: Path) -> Preset:
+def _preset(name: str, content: Settings, folder: Path, programs: Collection[str]) -> Preset:
     settings = dict(content)
     method = settings.pop("method", None)
     if name in _all_method_names():
         raise LocatedError(f"a preset can't share the name of the method {name!r}")
     if not isinstance(method, str):
         raise LocatedError(f'the preset {name!r} needs a line such as method = "cpsat"')
-    if ":" in method:
+    if ":" in method or method in programs:
         # The user's own code runs only when the preset is used; its options are checked then.
         validated(Limits, split(settings)[0], "limit")
         return Preset(str(folder / method) if ".py:" in method else method, settings)
     if method not in _all_method_names():
-        raise LocatedError(unknown("method", method, _all_method_names()), ("method",))
+        known = [*_all_method_names(), *programs]
+        raise LocatedError(unknown("method", method, known), ("method",))
     _check_settings(method, settings)
     return Preset(method, settings)
 

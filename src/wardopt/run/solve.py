@@ -4,7 +4,8 @@ import json
 import logging
 import platform
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import replace
 from functools import cache
@@ -17,7 +18,8 @@ from wardopt.core.context import Context
 from wardopt.core.instance import Decision, Instance
 from wardopt.core.ledger import Ledger, Progress, Proofs
 from wardopt.core.method import Options
-from wardopt.core.problem import PartSolver, problem_of
+from wardopt.core.problem import PartSolver
+from wardopt.core.problems import problem_of
 from wardopt.core.result import InstanceInfo, MethodInfo, Result
 from wardopt.formats.decisions import decision_from
 from wardopt.io.errors import InputError, describe_crash
@@ -56,7 +58,8 @@ def solve(
 
     Args:
         instance: From `read`, or declared in Python.
-        method: A name, a preset, "file.py:function" or a function. By default, the problem's own.
+        method: The name of a method, a preset or a program; "file.py:function"; or a function. By
+            default, the problem's own.
         time_limit: Seconds for model building and search; 30 if there is no limit at all.
         iterations: A work limit. With no time limit beside it, the run repeats exactly.
         seed: For the method's random numbers, from 0 to 2^31 - 1.
@@ -190,6 +193,14 @@ def execute(
         trace=tuple(ledger.trace),
         environment=_environment(),
     )
+
+
+@contextmanager
+def untimed() -> Iterator[None]:
+    """For loading and compiling that a method asks for in the middle of its run."""
+    ledger = _running.get()
+    with nullcontext() if ledger is None else ledger.paused():
+        yield
 
 
 def method_info(plan: Plan, backend: str | None = None) -> MethodInfo:

@@ -82,13 +82,12 @@ class Worker:
         if self._is_ended:
             return
         self._is_ended = True
+        _kill_descendants(self._watched)
         with suppress(OSError):
             # Long after its end, its number may belong to a stranger.
             is_ours = self._watched.is_running() or not psutil.pid_exists(self._process.pid)
             if is_ours and hasattr(os, "killpg"):
                 os.killpg(self._process.pid, signal.SIGKILL)
-        if not hasattr(os, "killpg"):
-            _kill_descendants(self._watched)
         self._process.kill()
         self._process.wait()
         with suppress(OSError):
@@ -140,7 +139,7 @@ def _read_into(messages: "queue.SimpleQueue[Message]", channel: IO[str]) -> None
 
 
 def _kill_descendants(process: psutil.Process) -> None:
-    """For Windows, which can't kill a group. psutil makes sure that a number is not reused."""
+    """Windows has no groups to kill, and elsewhere a process may have left its group."""
     with suppress(psutil.Error):
         for descendant in process.children(recursive=True):
             with suppress(psutil.Error):
@@ -148,8 +147,7 @@ def _kill_descendants(process: psutil.Process) -> None:
 
 
 def _end_own_session() -> None:
-    if not hasattr(os, "killpg"):
-        _kill_descendants(psutil.Process())
-    elif os.getpgrp() == os.getpid():
+    _kill_descendants(psutil.Process())
+    if hasattr(os, "killpg") and os.getpgrp() == os.getpid():
         os.killpg(0, signal.SIGKILL)
     os._exit(0)

@@ -12,7 +12,7 @@ import pandas as pd
 from wardopt.core.choosing import parse_limit
 from wardopt.core.evaluation import Number
 from wardopt.core.goals import Goals
-from wardopt.core.problem import problem_named
+from wardopt.core.problems import problem_named
 from wardopt.core.result import Result
 from wardopt.study.published import Claim, rounding
 from wardopt.study.scenarios import BASE

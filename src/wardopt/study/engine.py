@@ -13,7 +13,7 @@ from typing import Any
 
 from distributed import Client, Future, KilledWorker
 
-from wardopt.core.problem import problem_named
+from wardopt.core.problems import problem_named
 from wardopt.core.result import InstanceInfo, Result
 from wardopt.io.errors import InputError
 from wardopt.run.worker import Message
@@ -114,7 +114,7 @@ class Engine:
             },
             "runs": [
                 {"key": run.key, "method": run.method, "seed": run.seed, "digest": entry.digest}
-                | {"patience": patience(run.setup.limits.time_limit)}
+                | {"patience": patience(run.setup.limits.time_limit), "file": run.setup.file}
                 for run, entry in zip(batch, entries, strict=True)
             ],
         }

@@ -2,7 +2,7 @@
 
 import json
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from wardopt.core.result import Limits, MethodInfo
 from wardopt.study.code import digest_of
@@ -33,6 +33,8 @@ class Setup(NamedTuple):
     identity: str
     """A digest of the method, its options, its limits and the code's version."""
     left_out: str | None = None
+    file: list[Any] | None = None
+    """For a program: the `GivenFile`, which the packed instance doesn't carry."""
 
     @staticmethod
     @lru_cache(maxsize=10_000)
@@ -43,4 +45,5 @@ class Setup(NamedTuple):
         method = MethodInfo(**data["method"])
         parts = [method.name, method.options, data["limits"], data["code"]]
         identity = digest_of([json.dumps(parts, sort_keys=True)])
-        return Setup(method, Limits(**data["limits"]), data["uses_seed"], identity)
+        limits = Limits(**data["limits"])
+        return Setup(method, limits, data["uses_seed"], identity, file=data.get("file"))

@@ -10,8 +10,9 @@ from functools import cache, partial
 
 from wardopt.core.changes import Change
 from wardopt.core.instance import Instance
-from wardopt.core.problem import changed, problem_of
+from wardopt.core.problems import changed, problem_of
 from wardopt.core.result import Result
+from wardopt.formats.provenance import given_file, note_file
 from wardopt.io.errors import InputError, UnavailableError, describe_crash
 from wardopt.run.plan import Choice, Plan, make_plan
 from wardopt.run.solve import execute, method_info
@@ -112,6 +113,9 @@ class JobHandler:
         if self._latest is None or self._latest[0] != digest:
             self._latest = digest, unpack_checked(*contents[digest])
         instance = self._latest[1]
+        configuration.check_executable()
+        if run["file"]:
+            note_file(instance, *run["file"])
         if (identity := _identity(configuration, instance)) not in self._plans:
             self._plans[identity] = make_plan(
                 instance, self._choice(configuration, instance)[0], {}
@@ -128,7 +132,8 @@ class JobHandler:
         except UnavailableError as error:
             return json.dumps({"left_out": str(error)})
         setup = {"method": dict(method_info(plan)), "limits": dict(plan.limits), "code": version}
-        return json.dumps(setup | {"uses_seed": plan.method.uses_seed})
+        file = given_file(instance) if configuration.program else None
+        return json.dumps(setup | {"uses_seed": plan.method.uses_seed, "file": file})
 
     def _choice(self, configuration: MethodConfiguration, instance: Instance) -> tuple[Choice, str]:
         _, problem, default = identity = _identity(configuration, instance)

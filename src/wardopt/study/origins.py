@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from wardopt.core.instance import Instance
-from wardopt.core.problem import problem_named, problems
+from wardopt.core.problems import problem_named, problems
 from wardopt.formats.instances import bundled, read
 from wardopt.io.errors import InputError, unknown
 from wardopt.io.names import natural_order

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from wardopt.core.evaluation import Number
 from wardopt.core.instance import Instance
-from wardopt.core.problem import problem_named, problem_of
+from wardopt.core.problems import problem_named, problem_of
 from wardopt.core.result import Result
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from wardopt.core.choosing import parse_limit
 from wardopt.core.evaluation import Number
 from wardopt.core.instance import Instance
-from wardopt.core.problem import problem_named
+from wardopt.core.problems import problem_named
 from wardopt.formats.workbooks import open_source
 from wardopt.io.errors import InputError, unknown
 from wardopt.io.tables import NumberReader, Record, column_name, read_records

@@ -16,6 +16,7 @@ from wardopt.io.errors import Faults, InputError, LocatedError
 from wardopt.io.names import Name
 from wardopt.io.source import PathArgument, Source
 from wardopt.io.validation import Frozen, NotBool, OneOrMore, as_list, validated
+from wardopt.run.programs.declaration import ProgramTable
 from wardopt.run.solve import LARGEST_SEED
 
 MOST_RUNS = 2_000_000
@@ -106,6 +107,7 @@ class StudyFile(Limits):
     memory_limit: Positive | None = None
     grace: Positive | None = None
     solvers: Location | None = None
+    programs: dict[str, ProgramTable] = {}
     scenarios: Annotated[list[dict[str, Any]], OneOrMore] = []
     published: Annotated[list[PublishedTable], _tables("file")] = []
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from wardopt.comparison.contradictions import Contradiction, find_contradictions
 from wardopt.core.evaluation import Number
 from wardopt.core.goals import Goals
-from wardopt.core.problem import problem_named
+from wardopt.core.problems import problem_named
 from wardopt.study.published import Claim
 from wardopt.study.records import Ended, by_entry, contradictions_in
 from wardopt.study.store import Store

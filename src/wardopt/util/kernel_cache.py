@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.types import Type
 
 
 class KernelCache(FunctionCache):  # type: ignore[misc]
@@ -71,6 +72,8 @@ def _described(value: Any, seen: set[FunctionType]) -> Iterator[str]:
                 yield from _described(used, seen)
     elif isinstance(value, np.ndarray):
         yield f"{value.dtype} {value.shape} {value.tobytes().hex()}"
+    elif isinstance(value, Type):
+        yield from (repr(value), *_layout([value]))
     elif isinstance(value, type):
         yield f"{value} {getattr(value, '_fields', '')} {getattr(value, '_field_defaults', '')}"
     elif isinstance(value, tuple):

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from wardopt.core.belonging import as_it_stands
 from wardopt.core.instance import Instance
-from wardopt.core.problem import problem_of
+from wardopt.core.problems import problem_of
 from wardopt.core.result import Result
 from wardopt.io.errors import InputError, unknown
 from wardopt.io.source import PathArgument
@@ -40,5 +40,7 @@ def plot(
 
 
 def check_picture(instance: Instance, kind: str) -> None:
-    if kind not in (pictures := problem_of(instance).pictures):
+    if not (pictures := problem_of(instance).pictures):
+        raise InputError(f"{instance.problem} has no picture; define draw in its Problem")
+    if kind not in pictures:
         raise InputError(unknown("picture", kind, pictures))

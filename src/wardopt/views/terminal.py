@@ -14,7 +14,8 @@ from rich.text import Text
 from wardopt.core.evaluation import Evaluation, Violation
 from wardopt.core.goals import show
 from wardopt.core.instance import Instance
-from wardopt.core.problem import problem_of
+from wardopt.core.problems import problem_of
+from wardopt.core.result import Result
 from wardopt.util.text import printable
 
 if TYPE_CHECKING:
@@ -42,6 +43,14 @@ def table(
     for row in rows:
         grid.add_row(*map(plain, row))
     return grid
+
+
+def decisions_view(instance: Instance, result: Result, width: int) -> RenderableType:
+    problem = problem_of(instance)
+    if (own := problem.render(instance, result, width)) is not None:
+        return own
+    header, *rows = ([*map(str, row)] for row in problem.table(result))
+    return table(header, rows)
 
 
 def frame_table(frame: "pd.DataFrame", decimals: int = 2) -> Table:

@@ -7,7 +7,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from wardopt.core.problem import Problem, problem_named
+from wardopt.core.problem import FullProblem
+from wardopt.core.problems import problem_named
 from wardopt.formats.forms.cells import value_of
 from wardopt.formats.forms.layout import SETTINGS, Form, Kind
 from wardopt.formats.workbooks import Sheet
@@ -64,7 +65,7 @@ def settings_sheet(book: Mapping[str, Sheet]) -> Sheet | None:
     return next((book[name] for name in book if column_name(name) == SETTINGS), None)
 
 
-def problem_in(settings: Sheet) -> Problem[Any]:
+def problem_in(settings: Sheet) -> FullProblem[Any]:
     for line, key, cell, _ in _settings_on(settings):
         if key == "problem":
             with settings.at(line):

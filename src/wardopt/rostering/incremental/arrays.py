@@ -19,14 +19,14 @@ HARD, SOFT, NEXT = 0, 1, 2
 LOW, HIGH, WEIGHT, SQUARED, HARD_STEP = range(5)
 """The columns of `Tallies.limits`. A hard limit has a step: the size of a whole unit."""
 TALLY, AMOUNT, DAY_SET = range(3)
-FIRST_DAY, LENGTH, FIRST_STEP, SEQUENCES = range(1, 5)
+FIRST_DAY, LENGTH, FIRST_STEP, SEQUENCES, GAIN = range(1, 6)
 """With TALLY, the columns of `Matches.entries`."""
 
 
 class Cells(NamedTuple):
     cost: Integers
     """By nurse, day and choice."""
-    banned: NDArray[np.int8]
+    banned: NDArray[np.int16]
     """The hard cost."""
 
 
@@ -63,7 +63,7 @@ class Counts(NamedTuple):
 
 
 class Matches(NamedTuple):
-    """The places where a pattern that no automaton reads could match."""
+    """Where a pattern that no automaton reads, or a cover's term with `after`, could match."""
 
     first: Indices
     """By nurse and day, flattened: the places that hold the day."""

@@ -1,7 +1,7 @@
 """From an instance's rules to the kernels' arrays."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -23,12 +23,12 @@ from wardopt.rostering.incremental.arrays import (
     Rules,
     Tallies,
 )
-from wardopt.rostering.indexed import Indexed, Limit, PatternRow
+from wardopt.rostering.indexed import Indexed, Limit, PatternRow, Sequences
 from wardopt.util.arrays import Indices, Integers
 
 Key = TypeVar("Key", bound=Hashable)
 
-_NO_LIMIT = 2**62
+NO_LIMIT = 2**62
 
 
 class _Tallies:
@@ -43,8 +43,8 @@ class _Tallies:
         self._limits.append(
             [
                 (
-                    -_NO_LIMIT if limit.min is None else limit.min,
-                    _NO_LIMIT if limit.max is None else limit.max,
+                    -NO_LIMIT if limit.min is None else limit.min,
+                    NO_LIMIT if limit.max is None else limit.max,
                     limit.weight or 0,
                     limit.squared,
                     max(step, 1) if limit.weight is None else 0,
@@ -56,12 +56,13 @@ class _Tallies:
 
     def arrays(self, nurses: int) -> Tallies:
         owners = np.array([*self._owners, *range(nurses)], np.uint32)
-        return Tallies(np.array(self._constants, np.int64), owners, *_packed(self._limits, 5))
+        return Tallies(np.array(self._constants, np.int64), owners, *packed(self._limits, 5))
 
 
 def compile_rules(data: Indexed) -> Rules:
+    """The covers' tallies come first, in the order of their rows."""
     tallies = _Tallies()
-    cells = Cells(data.cost, np.where(data.allowed, 0, 2 * HARD_UNIT).astype(np.int8))
+    cells = Cells(data.cost, np.where(data.allowed, 0, 2 * HARD_UNIT).astype(np.int16))
     automata, other_patterns = _automata(data)
     covers, counts = _covers(data, tallies), _counts(data, tallies)
     matches = _matches(data, other_patterns, tallies)
@@ -94,7 +95,7 @@ def _automata(data: Indexed) -> tuple[Automata, list[list[PatternRow]]]:
                 for row in data.patterns[nurse]
                 if not PatternAutomaton.fits(row) or PatternAutomaton.of(row) in too_large
             ]
-    first, start = _packed(starts, 1)
+    first, start = packed(starts, 1)
     start_states = start.ravel().astype(np.uint32)
     return Automata(first, start_states, np.concatenate(steps), np.concatenate(ends)), left_out
 
@@ -122,12 +123,12 @@ def _covers(data: Indexed, tallies: _Tallies) -> Covers:
     for row in data.covers:
         step = max((abs(term.coefficient) for term in row.terms), default=1)
         tally = tallies.add(data.nurses, row.constant, row.limits, step)
-        for term in row.terms:
+        for term in (term for term in row.terms if not term.after):
             for member in groups_in[term.nurses]:
                 for choice in term.choices:
                     cell = (member * data.days + term.day) * data.choices + choice
                     entries[cell].append((tally, term.coefficient))
-    return Covers(np.array(group, np.uint32), *_packed(entries, 2))
+    return Covers(np.array(group, np.uint32), *packed(entries, 2))
 
 
 def _counts(data: Indexed, tallies: _Tallies) -> Counts:
@@ -142,41 +143,53 @@ def _counts(data: Indexed, tallies: _Tallies) -> Counts:
                 for choice, amount in enumerate(amounts):
                     if amount:
                         entries[nurse * data.choices + choice].append((tally, amount, day_set))
-    return Counts(*_packed(entries, 3), _as_flags(list(day_sets), data.days))
+    return Counts(*packed(entries, 3), _as_flags(list(day_sets), data.days))
 
 
 def _matches(data: Indexed, patterns: list[list[PatternRow]], tallies: _Tallies) -> Matches:
     steps: list[frozenset[int]] = []
     first_steps: dict[Hashable, int] = {}
     entries: list[list[tuple[int, ...]]] = [[] for _ in range(data.nurses * data.days)]
+    for tally, gain, nurse, start, whole in _places(data, patterns, tallies):
+        # The history has already settled the steps before day 0.
+        past = data.history[nurse][start:] if start < 0 else ()
+        sequences = tuple(
+            sequence[len(past) :]
+            for sequence in whole
+            if all(choice in step for choice, step in zip(past, sequence, strict=False))
+        )
+        if not sequences:
+            continue
+        if sequences not in first_steps:
+            first_steps[sequences] = len(steps)
+            steps += [step for sequence in sequences for step in sequence]
+        first_day, length = max(start, 0), len(sequences[0])
+        entry = (tally, first_day, length, first_steps[sequences], len(sequences), gain)
+        for day in range(first_day, first_day + length):
+            entries[nurse * data.days + day].append(entry)
+    return Matches(*packed(entries, 6), _as_flags(steps, data.choices))
+
+
+def _places(
+    data: Indexed, patterns: list[list[PatternRow]], tallies: _Tallies
+) -> Iterator[tuple[int, int, int, int, Sequences]]:
+    """A tally, what a match adds to it, the nurse, the start day and the sequences."""
     for nurse, rows in enumerate(patterns):
         for row in rows:
             tally = tallies.add(nurse, row.constant, [row.limit], 1)
-            for start, whole in row.places():
-                # The history has already settled the steps before day 0.
-                past = data.history[nurse][start:] if start < 0 else ()
-                sequences = tuple(
-                    sequence[len(past) :]
-                    for sequence in whole
-                    if all(choice in step for choice, step in zip(past, sequence, strict=False))
-                )
-                if not sequences:
-                    continue
-                if sequences not in first_steps:
-                    first_steps[sequences] = len(steps)
-                    steps += [step for sequence in sequences for step in sequence]
-                first_day, length = max(start, 0), len(sequences[0])
-                entry = (tally, first_day, length, first_steps[sequences], len(sequences))
-                for day in range(first_day, first_day + length):
-                    entries[nurse * data.days + day].append(entry)
-    return Matches(*_packed(entries, 5), _as_flags(steps, data.choices))
+            yield from ((tally, 1, nurse, start, whole) for start, whole in row.places())
+    for tally, cover in enumerate(data.covers):
+        for term in (term for term in cover.terms if term.after):
+            start, whole = term.day - len(term.after), ((*term.after, term.choices),)
+            known = (nurse for nurse in term.nurses if start >= -len(data.history[nurse]))
+            yield from ((tally, term.coefficient, nurse, start, whole) for nurse in known)
 
 
 def _number(numbers: dict[Key, int], key: Key) -> int:
     return numbers.setdefault(key, len(numbers))
 
 
-def _packed(lists: Sequence[Sequence[tuple[int, ...]]], width: int) -> tuple[Indices, Integers]:
+def packed(lists: Sequence[Sequence[tuple[int, ...]]], width: int) -> tuple[Indices, Integers]:
     first = np.cumsum([0, *map(len, lists)]).astype(np.uint32)
     entries = np.array([entry for entries in lists for entry in entries], np.int64)
     return first, entries.reshape(-1, width)

@@ -16,6 +16,12 @@ from wardopt.util.jit import inner, kernel
 
 
 def new_state(rules: Rules, roster: Roster, hard_weight: float) -> tuple[State, Trial]:
+    state, trial = blank_state(rules, roster, hard_weight)
+    _evaluate_in_full(rules, state, trial)
+    return state, trial
+
+
+def blank_state(rules: Rules, roster: Roster, hard_weight: float) -> tuple[State, Trial]:
     nurses, days = roster.shape
     tallies = len(rules.tallies.constant)
     state = State(
@@ -37,7 +43,6 @@ def new_state(rules: Rules, roster: Roster, hard_weight: float) -> tuple[State, 
         touched_count=np.zeros(1, np.uint32),
         row_changes=np.zeros((2, 2), np.int64),
     )
-    _evaluate_in_full(rules, state, trial)
     return state, trial
 
 
@@ -84,6 +89,19 @@ def keep(rules: Rules, state: State, trial: Trial, move: Move) -> None:
         if trial.tally_changes[tally] != 0:
             update_tally(rules, state, tally, trial.tally_changes[tally])
     _settle(trial, move, trial.roster, state.roster)
+
+
+@inner
+def change_row(
+    rules: Rules, state: State, trial: Trial, nurse: int, day_count: int, store: bool
+) -> tuple[int, int]:
+    """One of any number of rows: its tallies are touched, and the change in its own cost given."""
+    _touch_covers(rules, state, trial, nurse, day_count)
+    _touch_own_tallies(rules, state, trial, nurse, day_count)
+    hard, soft = _row_change(rules, state, trial, nurse, day_count, store)
+    if store:
+        add_cost(rules, state, _row_account(state, nurse), hard, soft)
+    return hard, soft
 
 
 @inner

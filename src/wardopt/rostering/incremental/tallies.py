@@ -6,6 +6,7 @@ from wardopt.rostering.incremental.arrays import (
     DAY_SET,
     FIRST_DAY,
     FIRST_STEP,
+    GAIN,
     HARD,
     HARD_STEP,
     HIGH,
@@ -41,7 +42,7 @@ def tally_cost(tallies: Tallies, tally: int, total: int) -> tuple[int, int]:
 
 
 @inner
-def _change(trial: Trial, tally: int, amount: int) -> None:
+def change_tally(trial: Trial, tally: int, amount: int) -> None:
     trial.tally_changes[tally] += amount
     if not trial.is_touched[tally]:
         trial.is_touched[tally] = 1
@@ -55,7 +56,7 @@ def change_covers(rules: Rules, trial: Trial, nurse: int, day: int, choice: int,
     _, days, choices = rules.cells.cost.shape
     cell = (covers.group[nurse] * days + day) * choices + choice
     for entry in range(covers.first[cell], covers.first[cell + 1]):
-        _change(trial, covers.entries[entry, TALLY], sign * covers.entries[entry, AMOUNT])
+        change_tally(trial, covers.entries[entry, TALLY], sign * covers.entries[entry, AMOUNT])
 
 
 @inner
@@ -64,7 +65,7 @@ def change_counts(rules: Rules, trial: Trial, nurse: int, day: int, choice: int,
     cell = nurse * rules.cells.cost.shape[2] + choice
     for entry in range(counts.first[cell], counts.first[cell + 1]):
         if counts.day_sets[counts.entries[entry, DAY_SET], day]:
-            _change(trial, counts.entries[entry, TALLY], sign * counts.entries[entry, AMOUNT])
+            change_tally(trial, counts.entries[entry, TALLY], sign * counts.entries[entry, AMOUNT])
 
 
 @inner
@@ -76,7 +77,8 @@ def change_matches(
     cell = nurse * roster.shape[1] + day
     for entry in range(matches.first[cell], matches.first[cell + 1]):
         if matches.entries[entry, FIRST_DAY] > done and is_match(matches, entry, roster, nurse):
-            _change(trial, matches.entries[entry, TALLY], sign)
+            gain = sign * matches.entries[entry, GAIN]
+            change_tally(trial, matches.entries[entry, TALLY], gain)
 
 
 @inner

@@ -1,0 +1,81 @@
+"""Finds the problems, which are entry points, and makes a scenario's changes to an instance."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from functools import cache
+from importlib.metadata import EntryPoint, entry_points
+from typing import Any
+
+from wardopt.core.changes import Change
+from wardopt.core.completing import completed
+from wardopt.core.instance import Instance
+from wardopt.core.problem import FullProblem
+from wardopt.io.errors import InputError, LocatedError, describe_crash, unknown
+from wardopt.io.validation import revised
+
+_log = logging.getLogger("wardopt")
+
+
+@cache
+def problems() -> Mapping[str, FullProblem[Any]]:
+    """A plug-in that can't be loaded is left out, with a warning, so that it harms no other."""
+    found: dict[str, FullProblem[Any]] = {}
+    entries = entry_points(group="wardopt.problems")
+    for entry in sorted(entries, key=lambda entry: not _is_ours(entry)):
+        if _is_ours(entry):
+            found[entry.name] = entry.load()
+            continue
+        try:
+            if entry.name in found:
+                raise InputError("another problem has that name")
+            found[entry.name] = completed(entry.name, entry.load())
+        except Exception as error:
+            cause = str(error) if isinstance(error, InputError) else describe_crash(error)
+            _log.warning("The problem %r (%s) is left out: %s", entry.name, entry.value, cause)
+    return found
+
+
+def problem_module(name: str) -> str | None:
+    return next((e.module for e in entry_points(group="wardopt.problems", name=name)), None)
+
+
+def _is_ours(entry: EntryPoint) -> bool:
+    return entry.module.partition(".")[0] == "wardopt"
+
+
+def problem_named(name: object) -> FullProblem[Any]:
+    if not isinstance(name, str) or name not in problems():
+        raise LocatedError(unknown("problem", name, problems()), ("problem",))
+    return problems()[name]
+
+
+def problem_of(instance: Instance) -> FullProblem[Any]:
+    if not isinstance(instance, Instance):
+        raise TypeError(f"expected an instance, as from wardopt.read(), not {instance!r:.60}")
+    return problem_named(instance.problem)
+
+
+def changed(instance: Instance, changes: Sequence[Change]) -> Instance:
+    """Parameters are set first; the problem's own changes follow, in its order."""
+    problem = problem_of(instance)
+    order = [key for key in problem.parameters.model_fields if key not in problem.changes]
+    order += problem.changes
+    for change in changes:
+        if change.key not in order:
+            raise InputError(unknown("change", change.key, order))
+    for change in sorted(changes, key=lambda change: order.index(change.key)):
+        try:
+            instance = problem.changes.get(change.key, _with_parameter)(instance, change)
+        except InputError as error:
+            raise InputError(f"{change.subject}: {error}") from None
+    return instance
+
+
+def _with_parameter(instance: Instance, change: Change) -> Instance:
+    change.check_has_no_target()
+    value, old = change.value, getattr(instance, change.key)
+    if (number := change.as_number()) is not None and number.kind != "set":
+        if type(old) not in (int, float):
+            raise InputError("the instance has no single number here to add to; set a value")
+        value = change.whole(old) if type(old) is int and old else change.applied(old)
+    return revised(instance, **{change.key: value})
