@@ -76,6 +76,7 @@ nav:
   - Concepts: concepts.md
   - How to:
       - Use your own data: files.md
+      - Read an admission log: logs.md
       - Write a ward file: wards.md
       - Mend a ward or a roster: infeasible.md
       - Validate your heuristic: your-heuristic.md

@@ -111,7 +111,8 @@ def cli(capfd, monkeypatch, tiny):
     tiny.save("tiny.json")
 
     def run(line):
-        monkeypatch.setattr(sys, "argv", ["wardopt", *line.split()])
+        words = line.split() if isinstance(line, str) else line
+        monkeypatch.setattr(sys, "argv", ["wardopt", *words])
         with pytest.raises(SystemExit) as ended:
             main()
         return Done(int(ended.value.code or 0), *capfd.readouterr())

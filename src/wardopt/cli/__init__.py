@@ -30,6 +30,7 @@ COMMANDS = {
     "export": ("solve", "Write an instance's model, for any other solver."),
     "methods": ("listings", "List the methods and presets."),
     "instances": ("listings", "List the bundled instances."),
+    "beds": ("beds", "Bed allocation: from a log."),
     "admissions": ("admissions", "Admission planning: from a log, risk and sensitivity."),
 }
 """Each command's summary, and the module here that has it as `NAME_command`."""

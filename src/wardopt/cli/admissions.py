@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from wardopt import admissions
-from wardopt.admissions import AdmissionInstance, analyse_log
+from wardopt.admissions import AdmissionInstance, LogAnalysis, analyse_log
+from wardopt.admissions.log.analysis import TABLES
 from wardopt.cli import arguments as shared
-from wardopt.cli import output
+from wardopt.cli import logs, output
 from wardopt.cli.status import Exit
 from wardopt.io.errors import InputError
 from wardopt.io.writing import write_csv
@@ -23,15 +24,13 @@ if TYPE_CHECKING:
 
 admissions_command = typer.Typer(no_args_is_help=True)
 
-_MOST_FINDINGS = 12
+_MOST_CATEGORIES = 40
 _MOST_SPECIALISMS = 4
 
 
 @admissions_command.command("from-log")
 def from_log(
-    log: Annotated[
-        str, typer.Argument(metavar="LOG", help="A CSV or xlsx file, or synthetic-log.")
-    ],
+    log: logs.Log,
     out: Annotated[Path, typer.Option("--out", metavar="DIR", help="Where everything is saved.")],
     specialism: Annotated[
         str | None, typer.Option("--specialism", metavar="NAME", help="Keep only this one.")
@@ -39,39 +38,64 @@ def from_log(
     cuts: Annotated[
         str, typer.Option("--cuts", metavar="DAYS", help="The longest stays of the categories.")
     ] = "1,3",
-    dates: Annotated[
-        str | None, typer.Option("--dates", metavar="ORDER", help="day-first or month-first.")
-    ] = None,
+    dates: logs.Dates = None,
     weekend_drop: Annotated[
         float, typer.Option("--weekend-drop", metavar="BEDS", help="Lowers the weekend's target.")
     ] = 0,
+    column: logs.Columns = None,
+    elective: logs.Elective = None,
+    start: logs.From = None,
+    end: logs.To = None,
+    timezone: logs.Timezone = None,
+    stays: logs.Stays = "clock",
 ) -> None:
     """Turn a log into tables, plots and an instance."""
-
     words = [word.strip() for word in cuts.split(",") if word.strip()]
     if not all(word.isdecimal() for word in words):
         raise InputError(f"--cuts takes numbers of days, such as 1,3, not {cuts!r}")
-    order: Any = dates
-    analysis = analyse_log(
-        log, specialism=specialism, cuts=[*map(int, words)], dates=order, weekend_drop=weekend_drop
-    )
+    if Path(log).resolve() in ((out / f"{name}.csv").resolve() for name in TABLES):
+        raise InputError(f"{log}: --out would overwrite the log")
+    reading: dict[str, Any] = {"start": start, "end": end, "dates": dates, "stays": stays}
+    reading |= {"columns": logs.roles_in(column), "elective": elective, "timezone": timezone}
+    with logs.suggesting_a_command():
+        analysis = analyse_log(
+            log,
+            specialism=specialism,
+            cuts=[*map(int, words)],
+            weekend_drop=weekend_drop,
+            **reading,
+        )
     analysis.save(out)
     spread = analysis.weekdays.apply(lambda row: f"{row['mean']:.2f} ({row['sd']:.2f})", axis=1)
-    blocks: list[Any] = [
-        frame_table(
-            spread.unstack(0, sort=False)
-            .iloc[:, :_MOST_SPECIALISMS]
-            .rename_axis("elective: mean (sd)")
-        ),
-        frame_table(analysis.stays),
-        frame_table(analysis.load.T.rename_axis("occupied beds")),
-    ]
-    if count := len(analysis.findings):
-        blocks.append(frame_table(analysis.findings.head(_MOST_FINDINGS)))
-        blocks.append(plain(f"{count} to look at; {out / 'findings.csv'} lists each.", "yellow"))
+    planned = spread.unstack(0, sort=False).iloc[:, :_MOST_SPECIALISMS]
+    output.print_blocks(
+        *[frame_table(planned.rename_axis("elective: mean (sd)"))] * bool(analysis.instance),
+        frame_table(analysis.stays.head(_MOST_CATEGORIES)),
+        *logs.findings_blocks(analysis.findings, out / "findings.csv"),
+        *_loads(analysis),
+        plain(f"Saved in {out}. {_about_the_instance(analysis, out)}", "bold"),
+    )
+
+
+def _loads(analysis: LogAnalysis) -> list[Any]:
+    loads = analysis.both_loads
+    assert loads is not None
+    text = f"Over {analysis.period}, the log shows {loads['log']['mean']:.2f} occupied beds"
+    if analysis.instance is not None:
+        differences = (loads["instance"] - loads["log"]).abs().drop("mean")
+        text += (
+            f", and the instance states {loads['instance']['mean']:.2f}. By weekday they differ by "
+            f"at most {differences.max():.2f}, on {differences.idxmax()}"
+        )
+    return [frame_table(loads.T.rename_axis("occupied beds")), plain(f"{text}.")]
+
+
+def _about_the_instance(analysis: LogAnalysis, out: Path) -> str:
+    if analysis.instance is None:
+        old = " The instance.toml there is not of this log." * (out / "instance.toml").exists()
+        return f"No admission is planned, so there is nothing to plan.{old}"
     closed = ", ".join(map(str, analysis.instance.closed)) or "no day"
-    ending = f"Saved in {out}. Its instance.toml closes {closed}, and has the mean load as target."
-    output.print_blocks(*blocks, plain(ending, "bold"))
+    return f"Its instance.toml closes {closed}, and has the mean load as target."
 
 
 @admissions_command.command()

@@ -53,6 +53,9 @@ class Sheet(Source):
     def rows(self) -> list[Row]:
         return self.table
 
+    def stream(self) -> Iterator[tuple[int, list[str]]]:
+        return ((row.line, row.cells) for row in self.table)
+
 
 def open_source(path: PathArgument, largest: int | None = LARGEST_FILE) -> Source:
     """A text file, or the first sheet of a workbook."""

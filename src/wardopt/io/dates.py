@@ -15,6 +15,9 @@ from wardopt.io.source import Source
 
 Order = Literal["day-first", "month-first"]
 
+ANY_YEAR = range(1000, 10_000)
+"""De-identified data has its years shifted, and 9999 stands for "not yet"."""
+_USUAL_YEARS = range(1900, 2201)
 _MONTHS = (
     *("January", "February", "March", "April", "May", "June", "July", "August"),
     *("September", "October", "November", "December"),
@@ -23,7 +26,8 @@ _DUTCH_AND_TURKISH = (
     *("januari ocak", "februari şubat", "maart mrt mart", "nisan", "mei mayis", "juni haziran"),
     *("juli temmuz", "augustus ağustos", "eylül", "oktober ekim", "kasim", "aralik"),
 )
-WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+WEEKDAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+WEEKDAYS = tuple(name[:3] for name in WEEKDAY_NAMES)
 _TIME = re.compile(
     r"[\sT,]{1,9}(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)?\s*([ap]m)?\s*(?:Z|[+-]\d\d:?\d\d)?$", re.I
 )
@@ -38,7 +42,7 @@ _DAYS_OF_A_MONTH = re.compile(r"^(\d\d?) ?(?:-|\u2013|\.\.) ?(\d\d?)( [^\W\d]{3}
 _UP_TO = re.compile(r"\.\.|\u2013|\s(?:to|-)\s|(?<=\d[./]\d{4})-")
 
 
-def readings(text: str) -> dict[Order, date]:
+def readings(text: str, years: range = _USUAL_YEARS) -> dict[Order, date]:
     """What the text means in each order in which it is a date at all. A time of day is dropped."""
     text = _WEEKDAY.sub("", folded(_TIME.sub("", text.strip()[:80])))
     numbers: dict[Order, tuple[int, ...]] = {}
@@ -54,7 +58,7 @@ def readings(text: str) -> dict[Order, date]:
     for order, (year, month, day) in numbers.items():
         year += 0 if year > 99 else 2000 if year < 70 else 1900
         with suppress(ValueError):
-            found |= {order: date(year, month, day)} if 1900 <= year <= 2200 else {}
+            found |= {order: date(year, month, day)} if year in years else {}
     return found
 
 
@@ -66,8 +70,8 @@ def _month_called(word: str) -> int:
     return 0
 
 
-def one_date(text: str) -> date:
-    dates = sorted(set(readings(text).values()))
+def one_date(text: str, years: range = _USUAL_YEARS) -> date:
+    dates = sorted(set(readings(text, years).values()))
     if not dates:
         raise LocatedError(f"{text!r} is not a date such as 2026-03-14")
     if len(dates) > 1:

@@ -1,7 +1,6 @@
 """The one way in for users' files: decoding, CSV, JSON, TOML, and errors with a line."""
 
 import csv
-import io
 import json
 import re
 import tomllib
@@ -9,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
+from itertools import chain, islice
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -111,17 +111,20 @@ class Source:
 
     def rows(self) -> list[Row]:
         """The rows of a CSV file that hold something, split at commas, semicolons or tabs."""
-        text = self.text
-        if declared := re.match(r"sep=(.)\n", text):
-            delimiter, text = declared[1], text[declared.end() - 1 :]
-        else:
-            delimiter = _delimiter(text[:100_000])
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        rows = (Row(line, [*map(unguarded, cells)]) for line, cells in self.stream())
+        return [row for row in rows if any(row.cells)]
+
+    def stream(self) -> Iterator[tuple[int, list[str]]]:
+        """Each row's line and untrimmed cells, without keeping them all."""
+        lines: Iterator[str] = (line[0] for line in re.finditer(r".*\n|.+", self.text))
+        if declared := re.match(r"sep=(.)\n", self.text):
+            lines = chain(["\n"], islice(lines, 1, None))
+        delimiter = declared[1] if declared else _delimiter(self.text[:100_000])
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         try:
-            rows = [Row(reader.line_num, [_unguard(cell) for cell in cells]) for cells in reader]
+            yield from ((reader.line_num, cells) for cells in reader if any(cells))
         except csv.Error as error:
             raise self.error(reader.line_num, f"not valid CSV: {error}") from None
-        return [row for row in rows if any(row.cells)]
 
     def json(self) -> dict[str, Any]:
         def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -239,6 +242,9 @@ def _placing(placed: Callable[[Location, str], InputError]) -> Iterator[None]:
                 faults.add(placed(part.location, str(part)) if is_loose else part)
 
 
-def _unguard(cell: str) -> str:
+def unguarded(cell: str) -> str:
+    """Trimmed, and without the apostrophe that keeps it from being a formula."""
+    if type(cell) is not str:  # a workbook's, which is trimmed already
+        return cell
     cell = cell.strip()
     return cell[1:] if cell.startswith("'") and FORMULA_START.match(cell) else cell

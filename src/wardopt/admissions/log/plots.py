@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -60,7 +61,10 @@ def _weeks(figure: Figure, analysis: "LogAnalysis") -> None:
     weeks, axes = analysis.weeks.iloc[:, :_MOST_PANELS], figure.subplots()
     lines = axes.plot(range(1, len(weeks) + 1), weeks.to_numpy(), marker=".")
     figure.legend(lines, map(literal, weeks.columns), loc="outside right center", frameon=False)
-    axes.set(xlabel=f"week, from {weeks.index[0]}", title="Elective admissions in each week")
+    axes.set(
+        xlabel=f"whole week, from {next(iter(weeks.index), 'none')}",
+        title="Elective admissions in each week",
+    )
     axes.set_ylim(bottom=0)
 
 
@@ -70,7 +74,7 @@ def _stays(figure: Figure, analysis: "LogAnalysis") -> None:
         own = log[log["specialism"] == name]
         days = [own["days"][own["emergency"] == kind] for kind, _ in _KINDS.values()]
         axes.hist(
-            [part.clip(upper=_LONGEST_SHOWN) for part in days],
+            [np.ceil(part).clip(1, _LONGEST_SHOWN) for part in days],
             [day + 0.5 for day in range(_LONGEST_SHOWN + 1)],
             stacked=True,
             color=[colour for _, colour in _KINDS.values()],
@@ -78,8 +82,9 @@ def _stays(figure: Figure, analysis: "LogAnalysis") -> None:
         )
         axes.set_xticks([1, 7, 14, _LONGEST_SHOWN], ["1", "7", "14", f"{_LONGEST_SHOWN}+"])
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
-    figure.axes[0].legend(frameon=False)
-    figure.suptitle("Patients by length of stay, in days")
+    for axes in figure.axes[:1]:
+        axes.legend(frameon=False)
+    figure.suptitle("Patients by length of stay, in days begun")
 
 
 def _panels(figure: Figure, names: Sequence[str]) -> Iterator[tuple[Axes, str]]:

@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from wardopt.io.dates import one_date, since_midnight
+from wardopt.io.dates import WEEKDAY_NAMES, one_date, since_midnight
 from wardopt.io.errors import LocatedError, unknown
 from wardopt.io.names import Name
 from wardopt.io.validation import Frozen, NotBool, OneOrMore
@@ -19,7 +19,6 @@ from wardopt.rostering.instance import MOST_DAYS, MOST_NURSES
 from wardopt.rostering.rules import LARGEST
 
 DAY = 24 * 60
-WEEKDAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 DAY_NAMES = {
     form.lower(): weekday for weekday, name in enumerate(WEEKDAY_NAMES) for form in (name, name[:3])
 }

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from wardopt.core.problem import Format
+from wardopt.io.dates import WEEKDAY_NAMES
 from wardopt.io.errors import Faults
 from wardopt.io.names import natural_order
 from wardopt.io.source import Source
@@ -16,8 +17,7 @@ from wardopt.rostering.formats.inrc1.weekends import Fields, Weekends
 from wardopt.rostering.instance import MOST_DAYS, RosterInstance
 from wardopt.rostering.rules import OFF, Cell, Count, Cover, Pattern, Rule, Run
 
-_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-_WEEKDAYS = {name: number for number, name in enumerate(_NAMES)}
+_WEEKDAYS = {name: number for number, name in enumerate(WEEKDAY_NAMES)}
 _WEEKENDS = {
     "SaturdaySunday": (5, 2),
     "FridaySaturdaySunday": (4, 3),

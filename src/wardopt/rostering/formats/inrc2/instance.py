@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import Field
 
 from wardopt.core.problem import Format
+from wardopt.io.dates import WEEKDAY_NAMES
 from wardopt.io.errors import Faults, InputError
 from wardopt.io.source import Source
 from wardopt.io.tree import Node, by_key
@@ -17,7 +18,6 @@ from wardopt.rostering.formats.inrc2.text import (
     COUNTERS,
     DAYS,
     RUNS,
-    WEEKDAYS,
     kind_of,
     limits_of,
     tree_of,
@@ -203,7 +203,7 @@ class _Reader:
                 ("optimal", _priced("optimal cover")),
             ):
                 days = defaultdict(list)
-                for day, weekday in enumerate(WEEKDAYS, monday):
+                for day, weekday in enumerate(WEEKDAY_NAMES, monday):
                     days[node[f"requirementOn{weekday}"][key].number()].append(day)
                 for need in filter(None, days):
                     yield Cover(**fields, shifts=[post], days=days[need], min=need)

@@ -6,13 +6,14 @@ from pathlib import Path
 from wardopt.core.answer import Answer
 from wardopt.core.instance import Decision
 from wardopt.core.problem import SolutionFormat
+from wardopt.io.dates import WEEKDAY_NAMES
 from wardopt.io.errors import Faults, InputError
 from wardopt.io.names import forms
 from wardopt.io.source import Source
 from wardopt.io.tree import Node
 from wardopt.io.writing import write_text
 from wardopt.rostering.formats.inrc2.instance import RUN
-from wardopt.rostering.formats.inrc2.text import DAYS, WEEKDAYS, kind_of, tree_of
+from wardopt.rostering.formats.inrc2.text import DAYS, kind_of, tree_of
 from wardopt.rostering.instance import RosterInstance
 from wardopt.rostering.roster import Roster
 
@@ -94,7 +95,7 @@ def _write(instance: RosterInstance, roster: Decision, penalty: float, path: Pat
         lines = [
             f"{nurse} {weekday[:3]} {shift.replace('/', ' ')}\n"
             for nurse, row in roster.items()
-            for weekday, shift in zip(WEEKDAYS, row[7 * week :], strict=False)
+            for weekday, shift in zip(WEEKDAY_NAMES, row[7 * week :], strict=False)
             if shift is not None
         ]
         head = f"SOLUTION\n{week} {scenario}\n\nASSIGNMENTS = {len(lines)}\n"

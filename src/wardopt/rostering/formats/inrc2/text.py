@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from wardopt.io.dates import WEEKDAY_NAMES
 from wardopt.io.source import Source
 from wardopt.io.tree import Node, from_json
 
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-DAYS = {name: day for day, whole in enumerate(WEEKDAYS) for name in (whole[:3], whole)}
+DAYS = {name: day for day, whole in enumerate(WEEKDAY_NAMES) for name in (whole[:3], whole)}
 COUNTERS = ("numberOfAssignments", "numberOfWorkingWeekends")
 RUNS = (
     "numberOfConsecutiveAssignments",
@@ -133,7 +133,7 @@ def _week(lines: _Lines) -> None:
         line, words = lines.take("a shift, a skill and seven times (minimum,optimal)", 16)
         node = lines.root.add("requirements", line=line)
         node.add_fields(("shiftType", "skill"), words[:2])
-        for day, *need in zip(WEEKDAYS, words[2::2], words[3::2], strict=True):
+        for day, *need in zip(WEEKDAY_NAMES, words[2::2], words[3::2], strict=True):
             node.add(f"requirementOn{day}").add_fields(("minimum", "optimal"), need)
     for _ in lines.counted("SHIFT_OFF_REQUESTS"):
         lines.record("shiftOffRequests", ("nurse", "shiftType", "day"))

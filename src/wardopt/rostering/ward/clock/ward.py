@@ -7,9 +7,9 @@ from functools import cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from wardopt.io.dates import days_about, spoken
+from wardopt.io.dates import WEEKDAY_NAMES, days_about, spoken
 from wardopt.rostering.ward import schema
-from wardopt.rostering.ward.schema import DAY, DAY_NAMES, WEEKDAY_NAMES, minutes_of
+from wardopt.rostering.ward.schema import DAY, DAY_NAMES, minutes_of
 
 Span = tuple[int, int]
 """From one moment to another, in minutes that have elapsed since 1970."""

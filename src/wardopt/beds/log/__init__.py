@@ -1,0 +1,1 @@
+"""From a log of admissions to a table of departments."""

@@ -1,0 +1,90 @@
+"""A hospital's departments, from a log."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from wardopt.beds.instance import BedInstance
+from wardopt.io.dates import Order
+from wardopt.io.source import PathArgument
+from wardopt.io.validation import validated
+from wardopt.io.writing import write_csv
+from wardopt.logs.settings import Stays, settings_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_RATES = ["arrival_rate", "mean_los"]
+
+
+@dataclass(frozen=True, repr=False)
+class LogAnalysis:
+    """What `analyse_log` found.
+
+    Attributes:
+        name: The log's.
+        departments: For each: its `arrivals`, `arrival_rate` a day, `mean_los` in days, their
+            product `offered_load`, the mean `beds_in_log` by the clock, and the `dispersion` of
+            its daily arrivals, which is their variance over their mean.
+        warnings: By department: how its arrivals are far from Poisson, if they are.
+        findings: Each doubtful line, and what was done with it.
+        period: The days observed, in words.
+    """
+
+    name: str
+    departments: "pd.DataFrame"
+    warnings: dict[str, str]
+    findings: "pd.DataFrame"
+    period: str
+
+    def instance(self, beds: int, **fields: Any) -> BedInstance:
+        """The hospital with so many `beds` to share, and any further `fields` of `BedInstance`."""
+        rows = self.departments[_RATES].reset_index().to_dict("records")
+        return validated(
+            BedInstance, {"name": self.name, "departments": rows, "beds": beds} | fields
+        )
+
+    def save(self, path: PathArgument) -> None:
+        """Write the department table that `read` takes to `path`, as CSV."""
+        table = self.departments[_RATES].reset_index()
+        write_csv(path, [table.columns, *table.itertuples(index=False)])
+
+
+def analyse_log(
+    path: PathArgument,
+    *,
+    columns: Mapping[str, str] | None = None,
+    start: date | str | None = None,
+    end: date | str | None = None,
+    timezone: str | None = None,
+    dates: Order | None = None,
+    stays: Stays = "clock",
+) -> LogAnalysis:
+    """Estimate each department's arrival rate and mean stay from a log of admissions.
+
+    Args:
+        path: A CSV or xlsx file, as the hospital exported it.
+        columns: The header for each of the roles admitted, discharged, department and patient.
+            Plain headers are recognised without it.
+        start: The first day observed. By default, that of the first admission.
+        end: The last day observed, likewise.
+        timezone: The hospital's, such as "Europe/Berlin", for stamps with an offset.
+        dates: Needed only if no date shows whether the day or the month comes first.
+        stays: With "days-begun", each 24 hours begun is a day, which overstates the load.
+
+    Returns:
+        The departments, and what is doubtful about them.
+
+    Raises:
+        InputError: If the log can't be read, or a setting doesn't suit it.
+    """
+    from wardopt.beds.log.estimation import departments_of
+    from wardopt.logs.stays import read_log
+
+    settings = settings_of(path, "department", columns, None, (start, end), timezone, dates, stays)
+    log = read_log(settings)
+    departments, warnings = departments_of(log, settings)
+    findings = log.findings.to_frame()
+    return LogAnalysis(Path(path).stem, departments, warnings, findings, str(log.period))

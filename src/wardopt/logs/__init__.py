@@ -1,0 +1,1 @@
+"""Admission logs as hospitals export them, read into stays for both beds and admissions."""
