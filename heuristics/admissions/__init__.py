@@ -1,6 +1,7 @@
 """Heuristics for admission planning."""
 
 from .anneal import ANNEAL
+from .auto import AUTO
 from .staged import STAGED
 
-__all__ = ["ANNEAL", "STAGED"]
+__all__ = ["ANNEAL", "AUTO", "STAGED"]

@@ -200,7 +200,9 @@ def test_compare_says_which_switch_a_method_needs():
 
 @pytest.mark.parametrize("method", methods_of("admissions", but=["staged"]))  # which needs stages
 def test_it_passes_the_conformance_test(method):
-    switches = {"lp": {"deviation": "absolute"}, "cpsat": {"integer": True}}.get(method, {})
+    switches = (
+        {"deviation": "absolute"} if method == "lp" else {"integer": method in ("auto", "cpsat")}
+    )
     check_method(method, [generate(2, 7, 1).replace(capacity=None, **switches)])
 
 

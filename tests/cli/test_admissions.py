@@ -36,7 +36,7 @@ def test_the_plan_of_2008_is_scored_though_it_admits_at_weekends(cli):
 def test_the_switches(cli):
     done = cli("solve icu-scenario-2 --param deviation=absolute --param integer=true --json")
     result = json.loads(done.out)
-    assert (result["method"]["name"], result["status"]) == ("cpsat", "optimal")
+    assert (result["method"]["name"], result["status"]) == ("auto", "optimal")
     assert result["solutions"][0]["breakdown"]["absolute"] == pytest.approx(4)
     done = cli("solve icu-scenario-1 --param capacity=[26,26,26,26,26,24,20]")
     assert (done.status, "Sun 1 bed short" in done.out) == (1, True)

@@ -89,7 +89,7 @@ def test_a_study_of_fronts_lays_the_methods_fronts_over_each_other():
 
 def test_the_page_names_each_method_that_the_default_stood_for():
     wardopt.run_study(out="out", instances="icu-scenario-1", scenarios={"integer": True})
-    assert pd.read_csv("out/tables/settings.csv")["runs"].tolist() == ["qp", "cpsat"]
+    assert pd.read_csv("out/tables/settings.csv")["runs"].tolist() == ["qp", "auto"]
     assert any("HiGHS" in text and "ortools" in text for text in Parsed("out/report.html").texts)
 
 

@@ -38,7 +38,18 @@ def objectives(instance: AdmissionInstance, plans: "ArrayLike") -> "NDArray[np.f
 
 
 def feasible(instance: AdmissionInstance, plans: "ArrayLike") -> "NDArray[np.bool_]":
-    """For each of `plans`, as in `objectives`: whether it keeps the rules of `instance`."""
+    """Which of many plans keep every rule.
+
+    Args:
+        instance: The unit.
+        plans: As for `objectives`.
+
+    Returns:
+        True or false for each.
+
+    Raises:
+        InputError: As `objectives` does.
+    """
     import numpy as np
 
     admitted, space = _checked(instance, plans), _space(instance)

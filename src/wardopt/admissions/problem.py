@@ -16,7 +16,8 @@ from wardopt.admissions.instance import (
     day_name,
     describe,
 )
-from wardopt.admissions.plan import read_plan, standard_plan
+from wardopt.admissions.plan import standard_plan
+from wardopt.admissions.plan_tables import read_plan
 from wardopt.core.certificate import Checked, Tell
 from wardopt.core.evaluation import Evaluation, Number
 from wardopt.core.goals import Goals, show
@@ -64,7 +65,7 @@ class AdmissionPlanning(FullProblem[AdmissionInstance]):
     generate = staticmethod(generate)
 
     def default_method(self, instance: AdmissionInstance) -> str:
-        return "cpsat" if instance.integer else "qp" if instance.deviation == "squared" else "lp"
+        return "auto" if instance.integer else "qp" if instance.deviation == "squared" else "lp"
 
     def decision(self, instance: AdmissionInstance, raw: Any) -> Decision:
         return standard_plan(instance, raw)

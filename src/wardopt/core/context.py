@@ -76,6 +76,11 @@ def is_interrupted(context: Context) -> bool:
     return context._ledger.interrupted
 
 
+def is_proven(context: Context) -> bool:
+    """Whether the best answer so far meets the best bound."""
+    return bool(context._ledger.proven_answers())
+
+
 def off_the_clock(context: Context, load: Callable[[], object]) -> None:
     """For what `Method.prepare_start` left out. No other thread of the run may be at work."""
     with context._ledger.paused():

@@ -27,7 +27,12 @@ def outlined(function: Function) -> Function:
     return cast(Function, _step(function, {}))
 
 
-def _step(function: Callable[..., Any], flags: dict[str, bool]) -> Any:
+def summing(function: Function) -> Function:
+    """A step whose sums may be taken in any order, so that its loops can be vectorised."""
+    return cast(Function, _step(function, {"forceinline": True, "fastmath": {"reassoc", "nsz"}}))
+
+
+def _step(function: Callable[..., Any], flags: dict[str, Any]) -> Any:
     dispatcher = numba.njit(
         pipeline_class=StepCompiler, no_cpython_wrapper=True, **flags, **_FLAGS
     )(function)

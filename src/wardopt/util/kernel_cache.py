@@ -59,7 +59,8 @@ def _layout(kinds: Any) -> Iterator[str]:
 def _described(value: Any, seen: set[FunctionType]) -> Iterator[str]:
     # A compiled function keeps its source in `py_func`, and an intrinsic in `__wrapped__`.
     if hasattr(value, "py_func"):
-        yield repr(sorted(value.targetoptions.items()))
+        options = sorted(value.targetoptions.items())
+        yield repr([(key, sorted(own) if isinstance(own, set) else own) for key, own in options])
         yield from _described(value.py_func, seen)
     elif hasattr(value, "__wrapped__"):
         yield from _described(value.__wrapped__, seen)

@@ -1,0 +1,91 @@
+"""Shares the time among the relaxation, the exchanges and the exact methods."""
+
+import math
+from typing import Any
+
+from wardopt.admissions.instance import AdmissionInstance
+from wardopt.admissions.space import as_plan, space_of
+from wardopt.core.answer import Answer
+from wardopt.core.context import Context, is_proven, off_the_clock
+from wardopt.core.result import Result
+from wardopt.io.errors import InputError
+from wardopt.models.admissions import QP
+from wardopt.run.solve import solve
+
+_SMALL, _LARGE = 80, 300
+"""Categories times open days. CP-SAT proves a small unit at once, and a large one hardly ever."""
+_FIRST_TRY_SECONDS = 1.0
+_FIRST_TRY_SHARE = 0.25
+_AT_ONCE = 0.2
+_RELAXATION_SHARE = 0.5
+_SEARCH_SHARE, _SEARCH_SHARE_IF_LARGE = 0.3, 0.93
+_MOVES_A_SQUARED_CELL = 200
+_MOVES_AN_ITERATION = 1000
+
+
+def search(instance: AdmissionInstance, even: bool, context: Context) -> Answer:
+    space = space_of(instance)
+    if isinstance(space, Answer):
+        return space
+    cells, start = int((space.high > space.low).sum()), context.initial
+    if cells <= _SMALL:
+        seconds = min(_FIRST_TRY_SECONDS, _FIRST_TRY_SHARE * context.remaining)
+        first = _call("cpsat", instance, context, seconds, initial=start, even=even)
+        # Ties get only a part of the time, so after a slow proof they may not all be broken.
+        if first.status == "optimal" and even and first.seconds > _AT_ONCE * seconds:
+            first = _call("cpsat", instance, context, context.remaining, initial=first.decision)
+        if first.status in ("optimal", "infeasible") or context.should_stop():
+            return _as_answer(first)
+        start = first.decision or start
+    off_the_clock(context, load_the_rest)
+    relaxed = _call("qp", instance, context, _RELAXATION_SHARE * context.remaining, even=False)
+    if relaxed.status == "infeasible":
+        return _as_answer(relaxed)
+    start = start or (relaxed.solutions[0].decision if relaxed.solutions else None)
+    from .cooling import anneal
+
+    share = _SEARCH_SHARE_IF_LARGE if cells > _LARGE else _SEARCH_SHARE
+    moves = math.inf if cells > _LARGE else _MOVES_A_SQUARED_CELL * (cells + 1) ** 2
+    moves = min(moves, _MOVES_AN_ITERATION * (context.iterations or math.inf))
+    wishes = None if start is None else as_plan(start)
+    start = anneal(
+        instance, space, wishes, moves, share * context.remaining, relaxed.bound, context
+    )
+    if context.should_stop() or (cells > _SMALL and is_proven(context)):
+        return Answer()
+    last = _call("cpsat", instance, context, context.remaining, initial=start, even=even)
+    is_open = last.status not in ("optimal", "infeasible") and not context.should_stop()
+    if is_open and not space.squared and last.message:  # it could not scale the data, but HiGHS can
+        last = _call("lp", instance, context, context.remaining, even=even)
+    return _as_answer(last)
+
+
+def _call(
+    name: str, instance: AdmissionInstance, context: Context, seconds: float, **more: Any
+) -> Result:
+    is_timed = context.time_limit is not None
+    result = solve(
+        instance,
+        name,
+        time_limit=max(seconds, 1e-3) if is_timed else None,
+        iterations=context.iterations,
+        seed=context.seed,
+        threads=context.threads,
+        **more,
+    )
+    if result.status == "error" or result.disputes:
+        raise InputError(f"{name}: {'; '.join(result.disputes) or result.message}")
+    context.report(result.solutions[0].decision if result.solutions else None, bound=result.bound)
+    return result
+
+
+def _as_answer(result: Result) -> Answer:
+    """The plan comes last, so that it wins a tie: it may be the most even one."""
+    return Answer(result.decision, infeasible=result.status == "infeasible", message=result.message)
+
+
+def load_the_rest() -> None:
+    from .cooling import warm_up
+
+    QP.prepare(QP.options())
+    warm_up()
