@@ -8,7 +8,7 @@ from wardopt.util.jit import inner, kernel
 @inner
 def limit_moves(space: Space, allocation: Integers) -> None:
     """Hand beds back toward the anchor, from the furthest above it to the furthest below."""
-    while _moves(space, allocation) > space.max_moves:
+    while moves_of(space, allocation) > space.max_moves:
         giver = taker = 0
         for at in range(len(allocation)):
             excess = allocation[at] - space.anchor[at]
@@ -27,9 +27,9 @@ def limit_moves_of_all(space: Space, allocations: Integers) -> None:
 
 
 @inner
-def _moves(space: Space, allocation: Integers) -> int:
+def moves_of(space: Space, allocation: Integers) -> int:
     gained = given_up = 0
-    for at in range(len(allocation)):
+    for at in range(space.departments):
         gained += max(allocation[at] - space.current[at], 0)
         given_up += max(space.current[at] - allocation[at], 0)
     return min(gained, given_up)

@@ -98,7 +98,7 @@ def test_plans_are_read_by_category_or_by_day(text):
         ("category,0,1,2\na,1,x,1\n", "line 2: admissions must be a number"),
         ("category,0,1,2\na,1,1", "line 2: the row has 3 cells, the header 4"),
         ("day,a\nMon,1\nTue,2\n", "line 1: a needs a list of 3 numbers"),
-        ("day,a\nSun,1\nMon,1\nTue,1\n", "line 2: the days must run in order from Monday"),
+        ("day,a\nSun,1\nMon,1\nTue,1\n", "line 2: 'Sun' is outside the cycle"),
         ('{"a": [1,\nNaN, 1]}', "line 2: a, day 1: nan is not a number of patients"),
     ],
 )

@@ -127,6 +127,13 @@ def test_it_is_traced_and_ended_with_its_children_and_its_last_whole_answer_coun
     wait_until(lambda: all(map(is_gone, json.loads(Path("pids").read_text()))))
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux hands over orphans")
+def test_a_child_that_it_leaves_behind_is_ended(tiny):
+    declare(STUBBORN.partition("for answer")[0] + "write(BEST)")
+    assert wardopt.solve(tiny, "mine").objective == 100
+    wait_until(lambda: all(map(is_gone, json.loads(Path("pids").read_text()))))
+
+
 @pytest.mark.slow
 def test_it_does_not_outlive_a_killed_wardopt(tiny):
     declare(STUBBORN)

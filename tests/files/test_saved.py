@@ -123,7 +123,7 @@ def lines_of(found):
 
 def test_all_faults_of_a_table_come_at_once(cli):
     Path("h.csv").write_text(
-        "department,offered_load,current_beds,colour\na,-1,3,red\nb,inf,-2,\na,1,1,\nc,NaN,1,\n"
+        "department,offered_load,current_beds,wieght\na,-1,3,red\nb,inf,-2,\na,1,1,\nc,NaN,1,\n"
     )
     done = cli("solve h.csv")
     assert (done.status, lines_of(done.err.splitlines())) == (2, [1, 2, 3, 3, 4, 5])
@@ -173,7 +173,7 @@ def test_all_faults_of_a_roster_a_plan_and_a_log_come_at_once(tiny):
     Path("p.csv").write_text("category,0,1,2,3,4,5,6\nshort,x,1,1,1,1,1,inf\nlong,1,1,1,1,1,1,1\n")
     assert lines_of(faults(wardopt.read_solution, template("admissions"), "p.csv")) == [2, 2, 3]
     Path("l.csv").write_text(
-        "admitted,discharged,specialism,type\nsoon,2026-01-02,a,elective\n2026-01-01,,a,odd\n"
+        "admitted,discharged,specialism,type\nsoon,2026-01-02,a,elective\n2026-01-01,2026-02-30,a,elective\n"
     )
     assert lines_of(faults(wardopt.admissions.analyse_log, "l.csv")) == [2, 3]
 

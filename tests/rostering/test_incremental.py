@@ -15,7 +15,8 @@ import wardopt
 from tests.conftest import BEST, ROOT, UNFEASIBLE, WORSE
 from tests.rostering.strategies import KINDS, SMALL_SIZES, TINY_SIZES, instances, random_roster
 from wardopt.core import screening
-from wardopt.rostering import Cell, Count, IncrementalRoster, evaluator, problem
+from wardopt.rostering import Cell, Count, IncrementalRoster, evaluator, generate, problem
+from wardopt.run.functions import load_function
 from wardopt.testing import check_method
 
 
@@ -141,10 +142,12 @@ def test_a_numba_function_takes_it_and_is_held_to_its_bounds(tiny):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["annealer.py:my_anneal", "annealer_numba.py:my_fast_anneal"])
-def test_the_example_annealers_come_near_the_optimum(name, small_ward):
-    method = wardopt.run.functions.load_function(f"{ROOT}/examples/{name}")
+def test_the_example_annealers_come_near_the_optimum(name):
+    method, ward = load_function(f"{ROOT}/examples/{name}"), generate(5, 7, 2)
     check_method(method, time_limit=0.1, iterations=5000)
-    assert wardopt.solve(small_ward, method, iterations=500_000).objective <= 1.25 * 157
+    optimum = wardopt.solve(ward, "cpsat").bound
+    (row,) = wardopt.compare(ward, [method], iterations=100_000, seeds=4).summary
+    assert row.best <= 1.05 * optimum
 
 
 @pytest.fixture

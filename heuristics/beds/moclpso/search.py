@@ -7,7 +7,7 @@ import numpy as np
 
 from wardopt.beds.generator import generate
 from wardopt.beds.instance import BedInstance
-from wardopt.beds.space import Space, answers, space_of
+from wardopt.beds.space import MOVES, Space, answers, space_of
 from wardopt.core.answer import Answer
 from wardopt.core.context import Context
 from wardopt.run.relay import Relay
@@ -76,6 +76,8 @@ def _first_positions(space: Space, particles: int, rng: np.random.Generator) -> 
     fewer = rng.integers(spare // 2, spare, particles, endpoint=True)
     more = np.minimum(spare + 1 + rng.integers(0, spare // 2, particles, endpoint=True), room)
     beds = np.hstack([random_allocations(space, counts, rng) for counts in (fewer, more)])
+    if space.against == MOVES:  # one end of that front is today's allocation
+        beds[0, : len(space.low)] = space.anchor
     return beds + 0.999 * rng.random(beds.shape)
 
 

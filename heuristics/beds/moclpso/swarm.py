@@ -6,12 +6,12 @@ They follow the comprehensive learning of Liang et al. (2006) and Huang et al. (
 import math
 from typing import NamedTuple
 
-from wardopt.beds.space import Space
+from wardopt.beds.space import BEDS, EQUITY, MOVES, Space
 from wardopt.util.arrays import Floats, Integers
 from wardopt.util.jit import inner, kernel
 from wardopt.util.rng import Rng, below, fraction
 
-from ..repair import limit_moves
+from ..repair import limit_moves, moves_of
 from .archive import Archive, cut, dominates, offer
 from .decoder import decode
 
@@ -126,13 +126,21 @@ def _move(
 @inner
 def _evaluate(space: Space, swarm: Swarm, work: Floats, particle: int) -> None:
     allocation = swarm.allocations[particle]
-    admission = occupancy = 0.0
+    admission = second = 0.0
     if decode(space, swarm.positions[particle], work, allocation):
         limit_moves(space, allocation)
-        for at in range(len(allocation)):
+        lowest = 1.0
+        for at in range(space.departments):
             admission += space.admission[at, allocation[at]]
-            occupancy += space.occupancy[at, allocation[at]]
-    swarm.scores[particle, 0], swarm.scores[particle, 1] = admission, occupancy
+            second += space.occupancy[at, allocation[at]]
+            lowest = min(lowest, space.rates[at, allocation[at]])
+        if space.against == MOVES:
+            second = space.total - moves_of(space, allocation)
+        elif space.against == BEDS:
+            second = allocation[space.departments]
+        elif space.against == EQUITY:
+            second = lowest
+    swarm.scores[particle, 0], swarm.scores[particle, 1] = admission, second
 
 
 @inner

@@ -12,7 +12,7 @@ from pymoo.operators.mutation.pm import PM
 
 from wardopt.beds.generator import generate
 from wardopt.beds.instance import BedInstance
-from wardopt.beds.space import Space, answers, space_of, values
+from wardopt.beds.space import MOVES, Space, answers, space_of, values
 from wardopt.core.answer import Answer
 from wardopt.core.context import Context
 from wardopt.run.relay import Relay
@@ -48,6 +48,8 @@ def search(instance: BedInstance, options: GeneticOptions, context: Context) -> 
     budget = context.iterations or options.evaluations
     spare = np.full(min(options.population, budget), space.total - space.low.sum())
     first = random_allocations(space, spare, np.random.default_rng(context.seed))
+    if space.against == MOVES:  # one end of that front is today's allocation
+        first[0] = space.anchor
     algorithm = NSGA2(
         pop_size=options.population,
         sampling=first.astype(float),

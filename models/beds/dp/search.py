@@ -7,10 +7,11 @@ import numpy as np
 
 from wardopt.beds.generator import generate
 from wardopt.beds.instance import BedInstance
-from wardopt.beds.space import Space, answers, space_of
+from wardopt.beds.space import OCCUPANCY, Space, answers, space_of, values
 from wardopt.core.answer import Answer
 from wardopt.core.context import Context
 from wardopt.run.relay import Relay
+from wardopt.util.arrays import Integers
 from wardopt.util.warming import announcing
 
 from .bound_sets import LowerBoundSet
@@ -18,6 +19,7 @@ from .bounds import Bounds, find_bounds
 from .graph import graph_of, grid_shape
 from .known_front import KnownFront, thinned
 from .labels import MARGIN, Pruning
+from .marginal import candidates, undominated
 from .options import DpOptions
 from .sweep import sweep
 
@@ -36,6 +38,8 @@ def search(instance: BedInstance, options: DpOptions, context: Context) -> Answe
     space = space_of(instance)
     if isinstance(space, Answer):
         return space
+    if space.against != OCCUPANCY:
+        return _by_marginal_gains(instance, space, context)
     entries = (len(space.low) + 1) * math.prod(grid_shape(space))
     if _FEWEST_DIRECTIONS * entries > 4 * _BOUND_ENTRIES:
         return Answer(message=f"{entries:,} states are too many; try milp, or a lower max_moves")
@@ -47,6 +51,19 @@ def search(instance: BedInstance, options: DpOptions, context: Context) -> Answe
     if options.epsilon:
         return Answer(front=front, epsilon=options.epsilon)
     return Answer(front=front, optimal=True)
+
+
+def _by_marginal_gains(instance: BedInstance, space: Space, context: Context) -> Answer:
+    found, is_complete = list[Integers](), True
+    for allocation in candidates(space):
+        if found and context.should_stop():
+            is_complete = False
+            break
+        found.append(allocation)
+    allocations = undominated(space, np.array(found))
+    front = answers(instance, allocations, values(space, allocations))
+    message = "" if is_complete else "stopped before the front was complete"
+    return Answer(front=front, optimal=is_complete, message=message)
 
 
 def _improve(known: KnownFront, options: DpOptions, entries: int, context: Context) -> bool:

@@ -20,6 +20,9 @@ def _run(instance: BedInstance, options: MilpOptions, context: Context) -> Answe
 def _unsupported(instance: BedInstance, options: MilpOptions) -> str | None:
     if options.solver.upper() == "CPSAT":
         return "CPSAT takes only whole numbers, and the rates are fractions; use another solver"
+    asks_one = {options.weight, options.admission_floor, options.occupancy_floor} != {None}
+    if asks_one and instance.against != "occupancy":
+        return f"weight and the floors go with occupancy; against {instance.against}, use --choose"
     return _ON_ANY_SOLVER.unsupported(instance, options)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pulp
 
 from wardopt.beds.instance import BedInstance
-from wardopt.beds.space import UNLIMITED, Space, space_of
+from wardopt.beds.space import BEDS, OCCUPANCY, UNLIMITED, Space, space_of
 from wardopt.core.answer import Answer
 from wardopt.io.errors import InputError
 from wardopt.io.source import PathArgument
@@ -42,7 +42,9 @@ class BedProgramme:
         for choices in self._has:
             self.problem.addConstraint(pulp.lpSum(choices.values()) == 1)
         self.problem.addConstraint(self._sum(beds) == space.total)
-        if space.max_moves != UNLIMITED:
+        if space.max_moves != UNLIMITED and space.against == BEDS:
+            self._limit_either_side(space, beds)
+        elif space.max_moves != UNLIMITED:
             closed = max(int(space.current.sum()) - space.total, 0)
             given_up = np.maximum(space.current[:, None] - beds, 0)
             self.problem.addConstraint(self._sum(given_up) <= space.max_moves + closed)
@@ -63,6 +65,15 @@ class BedProgramme:
     def allocation(self, values: Values) -> Integers:
         return np.array([max(has, key=lambda beds: values(has[beds].name)) for has in self._has])
 
+    def _limit_either_side(self, space: Space, beds: Integers) -> None:
+        """With a free total, the moves are the fewer of the beds given up and those gained."""
+        change = beds - space.current[:, None]
+        change[space.departments :] = 0
+        closes = self.problem.add_variable("closes", 0, 1, "Integer")
+        given_up, gained = (self._sum(np.maximum(sign * change, 0)) for sign in (-1, 1))
+        self.problem.addConstraint(given_up <= space.max_moves + int(space.current.sum()) * closes)
+        self.problem.addConstraint(gained <= space.max_moves + space.total * (1 - closes))
+
     def _sum(self, table: Floats | Integers) -> Any:
         rows = zip(self._has, table.tolist(), strict=True)
         return pulp.lpSum(row[beds] * y for has, row in rows for beds, y in has.items())
@@ -77,8 +88,10 @@ def _centred(table: Floats, centre: Integers | None) -> tuple[Floats, float]:
 
 
 def export(instance: BedInstance, path: PathArgument) -> None:
-    """The programme with equal weights on the two objectives."""
+    """The programme with equal weights on admission and occupancy, or else admission alone."""
     space = space_of(instance)
     if isinstance(space, Answer):
         raise InputError(f"there is no model to write: {space.message}")
-    write_programme(lambda: BedProgramme(space, 0.5).problem, path)
+    write_programme(
+        lambda: BedProgramme(space, 0.5 if space.against == OCCUPANCY else 1).problem, path
+    )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wardopt.beds.instance import BedInstance
-from wardopt.beds.space import Space, answers, moves, space_of, values
+from wardopt.beds.space import OCCUPANCY, Space, answers, moves, space_of, values
 from wardopt.core.answer import Answer
 from wardopt.core.context import Context
 from wardopt.models.backends.pulp_solvers import solve_programme
@@ -16,6 +16,7 @@ from wardopt.models.backends.trust import trust_in
 from wardopt.run.relay import Relay
 from wardopt.util.arrays import Floats, Integers
 
+from .levels import points_by_level
 from .options import MilpOptions
 from .programme import SCALE, BedProgramme
 
@@ -36,12 +37,33 @@ def search(instance: BedInstance, options: MilpOptions, context: Context) -> Ans
     space = space_of(instance)
     if isinstance(space, Answer):
         return space
+    if space.against != OCCUPANCY:
+        return _by_levels(instance, space, options, context)
     solver, front = _Solver(space, options.solver, context), []
     for point in _points(solver, options):
         (answer,) = answers(instance, point.allocation[None, :], point.scores[None, :])
         front.append(replace(answer, optimal=point.proven))
         context.report(answer.decision)
     return Answer(front=front, message="; ".join(filter(None, solver.notes)))
+
+
+def _by_levels(
+    instance: BedInstance, space: Space, options: MilpOptions, context: Context
+) -> Answer:
+    notes: dict[str, None] = {}
+
+    def maximise(limited: BedInstance, own: Space) -> Answer | None:
+        solver = _Solver(own, options.solver, context)
+        point = solver.best(1, (0, 0), own.anchor)
+        notes.update(solver.notes)
+        if point is None:
+            return None
+        (answer,) = answers(limited, point.allocation[None, :], point.scores[None, :])
+        context.report(answer.decision)
+        return replace(answer, optimal=point.proven)
+
+    front = [*points_by_level(instance, space, options.points, maximise)]
+    return Answer(front=front, message="; ".join(filter(None, notes)))
 
 
 def _points(solver: "_Solver", options: MilpOptions) -> Iterator[_Point]:
@@ -72,7 +94,7 @@ class _Solver:
         self, share: float, floors: tuple[float, float] = (0, 0), start: Integers | None = None
     ) -> Iterator[_Point]:
         """The best allocation for a weighted sum above the floors, if one is found."""
-        best = self._solve(share, floors, start)
+        best = self.best(share, floors, start)
         if best is None:
             return
         if not best.proven:
@@ -80,10 +102,10 @@ class _Solver:
             return
         # Among all that are as good on both objectives, the best sum is dominated by none.
         own_floors = (best.scores[0] - _GAP, best.scores[1] - _GAP)
-        polished = self._solve(0.5, own_floors, best.allocation)
+        polished = self.best(0.5, own_floors, best.allocation)
         yield polished or best._replace(proven=False)
 
-    def _solve(
+    def best(
         self,
         share: float,
         floors: tuple[float, float],
@@ -111,7 +133,8 @@ class _Solver:
             return None
         allocation = programme.allocation(outcome.values)
         space = self._space
-        if allocation.sum() != space.total or moves(allocation, space.current) > space.max_moves:
+        moved = moves(allocation[: space.departments], space.current[: space.departments])
+        if allocation.sum() != space.total or moved > space.max_moves:
             self.notes["the solver gave an allocation that breaks the limits"] = None
             return None
         (scores,) = values(self._space, allocation[None, :])
@@ -120,7 +143,7 @@ class _Solver:
         proven = outcome.bound is not None and gain >= -outcome.bound / SCALE - _PROVEN_GAP
         proven = proven and bool((scores >= np.array(floors) - _GAP).all())
         is_off_centre = outcome.is_finished and not proven and centre is None and gain != 0
-        if is_off_centre and (closer := self._solve(share, floors, allocation, allocation)):
+        if is_off_centre and (closer := self.best(share, floors, allocation, allocation)):
             return closer
         if not proven:
             self.notes[trust_in(self._name).too_coarse if outcome.is_finished else _CUT_SHORT] = (

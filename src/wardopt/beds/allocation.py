@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from numbers import Real
-from typing import Any
+from typing import Any, get_args
 
-from wardopt.beds.instance import MOST_BEDS, BedInstance
+from wardopt.beds.instance import MOST_BEDS, Against, BedInstance
 from wardopt.io.errors import Faults, LocatedError, unknown
 from wardopt.io.names import forms
 from wardopt.io.source import Row, Source
@@ -13,7 +13,7 @@ from wardopt.io.tables import NumberReader, column_name, read_records
 Allocation = dict[str, int]
 
 FRONT_COLUMNS = ("point", "admission", "occupancy", "beds_occupied", "lowest_admission")
-"""In a front's table these come first, and then a column for each department."""
+"""A front's table has these, any other objective, and then a column for each department."""
 
 
 def standard_allocation(instance: BedInstance, raw: Any) -> Allocation:
@@ -72,9 +72,12 @@ def _read_front(instance: BedInstance, source: Source, rows: list[Row]) -> list[
     header, *points = rows
     if not points:
         raise source.error(header.line, "the table has no rows")
-    names, allocations = header.cells[len(FRONT_COLUMNS) :], []
+    first = len(FRONT_COLUMNS)
+    has_more = len(header.cells) > first + len(instance.departments)
+    first += has_more and header.cells[first] in get_args(Against)
+    names, allocations = header.cells[first:], []
     for row in points:
-        cells = zip(names, row.cells[len(FRONT_COLUMNS) :], strict=False)
+        cells = zip(names, row.cells[first:], strict=False)
         beds = {name: source.whole_number(row.line, cell, name) for name, cell in cells}
         with source.at(row.line):
             allocations.append(standard_allocation(instance, beds))

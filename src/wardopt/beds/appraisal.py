@@ -7,6 +7,7 @@ from itertools import starmap
 from wardopt.beds.evaluator import department_rates, evaluate
 from wardopt.beds.instance import BedInstance
 from wardopt.beds.rates import STARVED, by_department
+from wardopt.core.choosing import gains_over
 from wardopt.core.instance import Decision
 from wardopt.core.problem import Appraisal
 from wardopt.core.result import Result, Solution
@@ -54,7 +55,7 @@ def dominance(instance: BedInstance, allocation: Decision, front: Result) -> App
     own, slack = evaluate(instance, allocation).objectives, front.tolerance
 
     def gains(point: Solution) -> list[float]:
-        return [point.objectives[name] - value for name, value in own.items()]
+        return gains_over(front.goals, point, own)
 
     points = front.solutions if front.feasible else ()
     better = [point for point in points if min(gains(point)) >= 0 and max(gains(point)) > slack]
@@ -63,10 +64,16 @@ def dominance(instance: BedInstance, allocation: Decision, front: Result) -> App
     if better:
         best = max(better, key=lambda point: sorted(gains(point)))
         columns["better"] = best.decision
-        admission, occupancy = (100 * gain for gain in gains(best))
+        admission, other = gains(best)
+        is_a_rate = front.senses[instance.against] == "max"
+        second = (
+            f"{100 * other:.2g} of {instance.against}"
+            if is_a_rate
+            else f"takes {other:g} fewer {instance.against}"
+        )
         verdict = (
             f"Dominated by {len(better):,} of the front's {len(points):,} points. The one shown "
-            f"gains {admission:.2g} points of admission and {occupancy:.2g} of occupancy."
+            f"gains {100 * admission:.2g} points of admission and {second}."
         )
         found = {"decision": best.decision, "objectives": best.objectives}
         return Appraisal(

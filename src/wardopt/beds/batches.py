@@ -1,5 +1,6 @@
 """Scores many allocations at once, for a user's own search."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from wardopt.beds.instance import MOST_BEDS, BedInstance
@@ -22,7 +23,7 @@ def objectives(instance: BedInstance, allocations: "ArrayLike") -> "NDArray[np.f
         allocations: A row each, with the beds in the order of the departments.
 
     Returns:
-        A row of (admission, occupancy) for each.
+        A row for each: the admission, and the objective that the instance sets it `against`.
 
     Raises:
         InputError: For another shape, or beds that are no whole numbers from 0 up.
@@ -31,22 +32,47 @@ def objectives(instance: BedInstance, allocations: "ArrayLike") -> "NDArray[np.f
 
     beds, tables = _checked(instance, allocations), _tables(instance)
     if beds.max(initial=0) >= tables[0].shape[1]:
-        tables = _weighted_rates(instance, int(beds.max()))
+        tables = _rates(instance, int(beds.max()))
     departments = np.arange(beds.shape[-1])
-    return np.stack([table[departments, beds].sum(axis=-1) for table in tables], axis=-1)
+    rates, occupancy = (table[departments, beds] for table in tables)
+    others: dict[str, Callable[[], Any]] = {
+        "occupancy": lambda: occupancy @ instance.weights,
+        "moves": lambda: _moves(instance, beds),
+        "beds": lambda: beds.sum(axis=-1),
+        "equity": lambda: rates.min(axis=-1),
+    }
+    return np.stack([rates @ instance.weights, others[instance.against]()], axis=-1)
 
 
 def feasible(instance: BedInstance, allocations: "ArrayLike") -> "NDArray[np.bool_]":
-    """For each of `allocations`, as in `objectives`: whether it keeps the rules of `instance`."""
+    """Which of many allocations keep every rule.
+
+    Args:
+        instance: The hospital.
+        allocations: As for `objectives`.
+
+    Returns:
+        True or false for each.
+
+    Raises:
+        InputError: As `objectives` does.
+    """
     import numpy as np
 
     beds, (low, high) = _checked(instance, allocations), _limits(instance)
-    keeps = ((low <= beds) & (beds <= high)).all(axis=-1) & (beds.sum(-1) == instance.total_beds)
-    if instance.max_moves is not None and instance.today:
-        change = beds - np.array([*instance.today.values()])
-        moves = np.minimum(change.clip(min=0).sum(axis=-1), -change.clip(max=0).sum(axis=-1))
-        keeps &= moves <= instance.max_moves
+    spare = instance.total_beds - beds.sum(axis=-1)
+    keeps = spare >= 0 if instance.against == "beds" else spare == 0
+    keeps &= ((low <= beds) & (beds <= high)).all(axis=-1)
+    if instance.max_moves is not None:
+        keeps &= _moves(instance, beds) <= instance.max_moves
     return np.asarray(keeps)
+
+
+def _moves(instance: BedInstance, beds: "Integers") -> "Integers":
+    import numpy as np
+
+    change = beds - [department.current_beds for department in instance.departments]
+    return np.asarray(np.minimum(change.clip(min=0).sum(-1), -change.clip(max=0).sum(-1)))
 
 
 def _checked(instance: BedInstance, allocations: Any) -> "Integers":
@@ -59,18 +85,17 @@ def _checked(instance: BedInstance, allocations: Any) -> "Integers":
     return beds
 
 
-def _weighted_rates(instance: BedInstance, most: int) -> "list[Floats]":
+def _rates(instance: BedInstance, most: int) -> "tuple[Floats, Floats]":
     import numpy as np
 
     from wardopt.beds.space import rate_tables
 
-    loads = np.array([department.load for department in instance.departments])
-    return [np.array(instance.weights)[:, None] * rates for rates in rate_tables(loads, most)]
+    return rate_tables(np.array([department.load for department in instance.departments]), most)
 
 
 @for_the_latest
-def _tables(instance: BedInstance) -> "list[Floats]":
-    return _weighted_rates(instance, instance.total_beds)
+def _tables(instance: BedInstance) -> "tuple[Floats, Floats]":
+    return _rates(instance, instance.total_beds)
 
 
 @for_the_latest

@@ -33,7 +33,7 @@ def evaluate(instance: BedInstance, allocation: Mapping[str, int]) -> Evaluation
         lowest = min(lowest, admitted)
         violations += _bounds(instance, department, beds, admitted)
     total = sum(allocation.values())
-    if total != (wanted := instance.total_beds):
+    if total > (wanted := instance.total_beds) or (total < wanted and instance.against != "beds"):
         detail = f"{total} beds, not {wanted}"
         violations.append(Violation("beds", True, abs(total - wanted), 0, {}, detail))
     breakdown = {"beds_occupied": occupied / (total or 1), "lowest_admission": lowest}
@@ -46,7 +46,10 @@ def evaluate(instance: BedInstance, allocation: Mapping[str, int]) -> Evaluation
             violations.append(
                 Violation("max_moves", True, moves - instance.max_moves, 0, {}, detail)
             )
-    objectives = {"admission": math.fsum(admission), "occupancy": math.fsum(occupancy)}
+    others = breakdown | {"occupancy": math.fsum(occupancy), "beds": total, "equity": lowest}
+    objectives = {"admission": math.fsum(admission), instance.against: others[instance.against]}
+    if instance.against != "occupancy":
+        breakdown["occupancy"] = others["occupancy"]
     return Evaluation(objectives, tuple(violations), breakdown)
 
 

@@ -34,6 +34,7 @@ def _below_one(share: float) -> float:
 
 
 Floor = Annotated[float, BeforeValidator(_from_percent), AfterValidator(_below_one)]
+Against = Literal["occupancy", "moves", "beds", "equity"]
 Positive = Annotated[float, NotBool, Field(gt=0)]
 Beds = Annotated[int, NotBool, Field(ge=1, le=MOST_BEDS)]
 BedsOrNone = Annotated[int, NotBool, Field(ge=0, le=MOST_BEDS)]
@@ -144,6 +145,9 @@ class BedInstance(Instance):
         max_beds: The most, likewise.
         min_admission: The least share of its patients that each department must admit.
         max_moves: The most beds that may pass between departments. New or closed beds are free.
+        against: The objective beside admission: "occupancy"; "moves", the beds that pass between
+            departments; "beds", the total, which may then be less than `beds`; or "equity", the
+            lowest admission rate of any department.
     """
 
     problem: Literal["beds"] = "beds"
@@ -158,6 +162,7 @@ class BedInstance(Instance):
     max_beds: Beds | None = None
     min_admission: Floor = 0
     max_moves: BedsOrNone | None = None
+    against: Against = "occupancy"
 
     @property
     def total_beds(self) -> int:
@@ -208,6 +213,8 @@ class BedInstance(Instance):
             raise ValueError(f"at most {MOST_BEDS:,} beds, and {MOST_CELLS:,} times departments")
         if self.max_moves is not None and self.today is None:
             raise ValueError("max_moves needs each department's current_beds")
+        if self.against == "moves" and self.today is None:
+            raise ValueError("against = moves needs each department's current_beds")
         return self
 
 

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 else:
     export = Lazy("wardopt.models.beds.milp.programme:export")
 
+_COUNTS = ("moves", "beds")
+
 
 class BedAllocation(FullProblem[BedInstance]):
     name = "beds"
@@ -40,8 +42,15 @@ class BedAllocation(FullProblem[BedInstance]):
     named_lists = {"department": MOST_DEPARTMENTS}
     changes = CHANGES
     generate = staticmethod(generate)
-    reference_point = {"admission": 0, "occupancy": 0}
     pictures = ("summary", "front", "rates", "departments")
+
+    def goals_for(self, instance: BedInstance) -> Goals:
+        sense = "min" if instance.against in _COUNTS else "max"
+        return self.goals.replace(senses={"admission": "max", instance.against: sense})
+
+    def reference_point_for(self, instance: BedInstance) -> dict[str, float]:
+        worst = instance.total_beds + 1 if instance.against in _COUNTS else 0
+        return {"admission": 0, instance.against: worst}
 
     def default_method(self, instance: BedInstance) -> str:
         return "dp"
@@ -72,7 +81,9 @@ class BedAllocation(FullProblem[BedInstance]):
         return {"today": instance.today} if instance.today else {}
 
     def warnings(self, instance: BedInstance, solutions: Sequence[Solution]) -> list[str]:
-        return starvation(instance, solutions) + idleness(instance, solutions)
+        # Only the occupancy pays for parking beds. Fewer of them starve departments on purpose.
+        is_plain = instance.against == "occupancy" or len(solutions) == 1
+        return starvation(instance, solutions) + idleness(instance, solutions) if is_plain else []
 
     def appraise(
         self, instance: BedInstance, decision: Decision, solved: Callable[[], Result]
@@ -98,10 +109,11 @@ class BedAllocation(FullProblem[BedInstance]):
 
     def table(self, result: Result) -> list[list[Any]]:
         names = result.solutions[0].decision if result.solutions else ()
-        rows: list[list[Any]] = [[*FRONT_COLUMNS, *names]]
+        columns = [*dict.fromkeys([*FRONT_COLUMNS, *result.senses])]
+        rows: list[list[Any]] = [[*columns, *names]]
         for number, point in enumerate(result.solutions):
             scores = point.objectives | point.breakdown
-            rows.append([number, *(scores[c] for c in FRONT_COLUMNS[1:]), *point.decision.values()])
+            rows.append([number, *(scores[c] for c in columns[1:]), *point.decision.values()])
         return rows
 
     def render(self, instance: BedInstance, result: Result, width: int) -> "RenderableType":

@@ -1,18 +1,23 @@
 """An instance as arrays: where every method starts. It has its own form of Erlang's formula."""
 
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 
-from wardopt.beds.instance import FLOOR_SLACK, MOST_BEDS, BedInstance
+from wardopt.beds.instance import FLOOR_SLACK, MOST_BEDS, Against, BedInstance
 from wardopt.core.answer import Answer
 from wardopt.util.arrays import Floats, Integers
 
 UNLIMITED = 2 * MOST_BEDS
+OCCUPANCY, MOVES, BEDS, EQUITY = range(4)
 
 
 class Space(NamedTuple):
-    """A hospital as arrays: each department's range of beds, and its part of both objectives."""
+    """A hospital as arrays: each department's range of beds, and its part of both objectives.
+
+    Against beds, one more entry follows the `departments`. It holds the beds that are closed, so
+    that every allocation still has the same total.
+    """
 
     total: int
     low: Integers
@@ -25,6 +30,10 @@ class Space(NamedTuple):
     """`UNLIMITED` where no allocation could pass the limit."""
     anchor: Integers
     """A feasible allocation with the fewest moves."""
+    departments: int
+    against: int
+    rates: Floats
+    """By department and beds: the share of its patients that it admits."""
 
 
 def space_of(instance: BedInstance) -> Space | Answer:
@@ -42,14 +51,17 @@ def space_of(instance: BedInstance) -> Space | Answer:
             f"the departments need {low.sum()} beds but there are {total}: "
             f"{_beds(low.sum() - total)} short"
         )
-    if high.sum() < total:
+    may_close = instance.against == "beds"
+    if high.sum() < total and not may_close:
         return _impossible(
             f"the departments can take {high.sum()} beds but there are {total}: "
             f"{_beds(total - high.sum())} too many"
         )
-    low, high = _tightened(low, high, total)
+    tight_low, high = _tightened(low, high, total)
+    low = low if may_close else tight_low
     current = np.array([department.current_beds or 0 for department in departments], np.int64)
-    anchor, max_moves = _nearest(current, low, high, total), UNLIMITED
+    kept = min(int(np.clip(current, low, high).sum()), total) if may_close else total
+    anchor, max_moves = _nearest(current, low, high, kept), UNLIMITED
     if (limit := instance.max_moves) is not None and limit < np.maximum(current - low, 0).sum():
         if (fewest := moves(anchor, current)) > limit:
             return _impossible(
@@ -57,12 +69,21 @@ def space_of(instance: BedInstance) -> Space | Answer:
                 f"{_beds(fewest - limit)} too few"
             )
         added, max_moves = total - int(current.sum()), limit
-        low = np.maximum(low, current - limit - max(-added, 0))
+        low = low if may_close else np.maximum(low, current - limit - max(-added, 0))
         high = np.minimum(high, current + limit + max(added, 0))
-    admission, occupancy = rate_tables(np.array([d.load for d in departments]), int(high.max()))
-    weights = np.array(instance.weights)[:, None]
-    rates = weights * admission, weights * occupancy
-    return Space(total, low, high, *rates, current, max_moves, anchor)
+    loads, weights = np.array([d.load for d in departments]), np.array(instance.weights)
+    if may_close:
+        low, high = np.append(low, 0), np.append(high, total - low.sum())
+        current, anchor = np.append(current, 0), np.append(anchor, total - kept)
+        loads, weights = np.append(loads, 1), np.append(weights, 0)
+    rates, occupancy = rate_tables(loads, int(high.max()))
+    shares, against = (
+        (weights[:, None] * rates, weights[:, None] * occupancy),
+        get_args(Against).index(instance.against),
+    )
+    return Space(
+        total, low, high, *shares, current, max_moves, anchor, len(departments), against, rates
+    )
 
 
 def bed_limits(instance: BedInstance) -> tuple[Integers, Integers]:
@@ -81,18 +102,30 @@ def moves(allocation: Integers, current: Integers) -> int:
 
 
 def values(space: Space, allocations: Integers) -> Floats:
-    """The admission and occupancy of each row."""
-    departments = np.arange(len(space.low))
-    tables = (space.admission, space.occupancy)
-    return np.column_stack([table[departments, allocations].sum(axis=1) for table in tables])
+    """Both objectives of each row, turned so that more is better and none is negative."""
+    beds, departments = allocations[:, : space.departments], np.arange(space.departments)
+    if space.against == MOVES:
+        change = beds - space.current
+        second = space.total - np.minimum(change.clip(min=0).sum(1), -change.clip(max=0).sum(1))
+    elif space.against == BEDS:
+        second = allocations[:, -1]
+    elif space.against == EQUITY:
+        second = space.rates[departments, beds].min(axis=1)
+    else:
+        second = space.occupancy[departments, beds].sum(axis=1)
+    return np.column_stack([space.admission[departments, beds].sum(axis=1), second])
 
 
 def answers(instance: BedInstance, allocations: Integers, scores: Floats) -> list[Answer]:
-    """Each allocation by name, with the method's own scores as its claim."""
-    names = [department.name for department in instance.departments]
+    """Each allocation by name, with the method's own `values` as its claim."""
+    names, against = [department.name for department in instance.departments], instance.against
+    seconds = instance.total_beds - scores[:, 1] if against in ("moves", "beds") else scores[:, 1]
+    rows = zip(
+        allocations[:, : len(names)].tolist(), scores[:, 0].tolist(), seconds.tolist(), strict=True
+    )
     return [
-        Answer(dict(zip(names, row, strict=True)), {"admission": first, "occupancy": second})
-        for row, (first, second) in zip(allocations.tolist(), scores.tolist(), strict=True)
+        Answer(dict(zip(names, row, strict=True)), {"admission": first, against: second})
+        for row, first, second in rows
     ]
 
 

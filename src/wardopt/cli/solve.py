@@ -19,7 +19,7 @@ from wardopt.formats.conversion import export
 from wardopt.io.errors import InputError
 from wardopt.run.solve import solve
 
-_RULE_HELP = "Keep part of a front: knee, ends, spread=K, or a limit such as 'admission>=0.9'."
+_RULE_HELP = "Part of a front: improve, knee, ends, spread=K, or a limit such as 'admission>=0.9'."
 
 
 def solve_command(
@@ -58,7 +58,7 @@ def solve_command(
             raise InputError(f"{certificate}: --certificate would overwrite an input or --out")
         settings["certificate"] = certificate
     if choose is not None:
-        choosing.check_rule(problem_of(loaded).goals, choose)
+        choosing.check_rule(problem_of(loaded).goals_for(loaded), choose)
     with output.live_progress(quiet) as progress:
         result = solve(
             loaded,
@@ -110,8 +110,10 @@ def export_command(
 
 
 def _chosen(instance: Instance, result: Result, rule: str) -> Result:
-    part = choosing.choose(result, rule)
-    if part is result:
-        return result
+    part = choosing.choose(
+        result.replace(landmarks=problem_of(instance).landmark_scores(instance)), rule
+    )
+    if len(part.solutions) == len(result.solutions):
+        return part
     warnings = problem_of(instance).warnings(instance, part.solutions)
     return part.replace(message="; ".join([part.message, *warnings]))

@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 
 from wardopt.comparison.comparison import Comparison, ReferenceFront
 from wardopt.comparison.contradictions import find_contradictions
-from wardopt.comparison.summary import FrontQuality, summarise, tightest
+from wardopt.comparison.summary import FrontQuality, summarise, tightest, with_quality
 from wardopt.core.instance import Instance
-from wardopt.core.problems import problem_named, problem_of
+from wardopt.core.problems import problem_of
 from wardopt.core.result import Result
 
 
 def _measure_fronts(
-    results: Mapping[str, Sequence[Result]], wrong: set[str]
+    instance: Instance, results: Mapping[str, Sequence[Result]], wrong: set[str]
 ) -> tuple[ReferenceFront | None, dict[str, FrontQuality]]:
     feasible = {label: [run for run in runs if run.feasible] for label, runs in results.items()}
     everything = [(label, run) for label, runs in feasible.items() for run in runs]
@@ -21,7 +21,7 @@ def _measure_fronts(
 
     proofs = [(label, run) for label, run in everything if run.status == "optimal"]
     proofs = [(label, run) for label, run in proofs if label not in wrong][:1]
-    corner = problem_named(everything[0][1].problem).reference_point
+    corner = problem_of(instance).reference_point_for(instance)
     yardstick = Yardstick([run for _, run in proofs or everything], corner)
     front = ReferenceFront(
         complete_by=proofs[0][0] if proofs else None,
@@ -50,24 +50,23 @@ def cross_check(
         run.objective is not None and goals.equal(run.objective, bound) for run in everything
     )
     provers = [label for label, proved in proofs if bound is not None and proved == bound]
-    front, qualities = _measure_fronts(results, wrong)
-    problem = problem_of(instance)
-    landmarks = problem.landmarks(instance).items()
+    front, qualities = _measure_fronts(instance, results, wrong)
+    summary = [
+        summarise(label, own, bound, attained, label in wrong) for label, own in results.items()
+    ]
+    for at, row in enumerate(summary):
+        if front and row.method in qualities:
+            summary[at] = with_quality(row, qualities[row.method], bool(front.complete_by))
     return Comparison(
         front=front,
-        landmarks={name: problem.evaluate(instance, at).objectives for name, at in landmarks},
+        landmarks=problem_of(instance).landmark_scores(instance),
         problem=first.problem,
         instance=first.instance,
         bound=bound,
         bound_by=provers[0] if provers else None,
         optimum=bound if attained else None,
         interrupted=interrupted,
-        summary=tuple(
-            summarise(label, runs, bound, attained, label in wrong).replace(
-                front=qualities.get(label)
-            )
-            for label, runs in results.items()
-        ),
+        summary=tuple(summary),
         contradictions=tuple(contradictions),
         skipped=skipped,
         results={label: tuple(runs) for label, runs in results.items()},

@@ -16,6 +16,8 @@ from wardopt.core.result import Result
 Points = NDArray[np.float64]
 """A row a point, turned so that less is better, and sorted by the first objective."""
 
+_SCALED_CORNER = (1.1, 1.1)
+"""A little beyond the worst of both, so that the ends count (Ishibuchi et al. 2018)."""
 _LARGEST_ARCHIVE = 100
 """A run with no more points is also held against the best subset of its size."""
 
@@ -31,6 +33,8 @@ class Yardstick:
         front = points[moocore.is_nondominated(points)]
         self._front = front[np.argsort(front[:, 0])]
         self._subsets = [0.0]
+        self._best, spans = self._front.min(axis=0), np.ptp(self._front, axis=0)
+        self._spans = np.where(spans > self._goals.tolerance, spans, 1.0)
         self.size = len(self._front)
         self.hypervolume = self._volume(self._front)
 
@@ -46,8 +50,13 @@ class Yardstick:
             pairs = zip(volumes, fronts, strict=True)
             of_subsets = fmean(v / (self._subsets[len(front)] or 1) for v, front in pairs)
         distances = [self._distances(front) for front in fronts]
+        scaled = [self._distances(front, self._spans) for front in fronts]
         return FrontQuality(
             points=fmean(map(len, fronts)),
+            scaled_hypervolume=fmean(map(self._scaled_volume, fronts))
+            / self._scaled_volume(self._front),
+            scaled_igd_plus=fmean(igd for igd, _ in scaled),
+            scaled_epsilon=fmean(epsilon for _, epsilon in scaled),
             hypervolume=fmean(volumes),
             hypervolume_ratio=fmean(ratios),
             hypervolume_spread=stdev(ratios) if len(ratios) > 1 else None,
@@ -63,11 +72,15 @@ class Yardstick:
     def _volume(self, points: Points) -> float:
         return float(moocore.hypervolume(points, ref=self._corner))
 
-    def _distances(self, points: Points) -> tuple[float, float]:
+    def _scaled_volume(self, points: Points) -> float:
+        return float(moocore.hypervolume((points - self._best) / self._spans, ref=_SCALED_CORNER))
+
+    def _distances(self, points: Points, spans: Points | float = 1.0) -> tuple[float, float]:
         if np.array_equal(points, self._front):  # spares the square of 40,000 steps
             return 0.0, 0.0
-        igd = moocore.igd_plus(points, ref=self._front)
-        return float(igd), float(moocore.epsilon_additive(points, ref=self._front))
+        points, front = points / spans, self._front / spans
+        igd = moocore.igd_plus(points, ref=front)
+        return float(igd), float(moocore.epsilon_additive(points, ref=front))
 
     def _share_on_front(self, points: Points) -> float:
         """The share that are within the tolerance of some reference point, on both objectives."""

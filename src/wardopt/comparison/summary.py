@@ -10,16 +10,25 @@ from pydantic import Field
 from wardopt.core.evaluation import Number
 from wardopt.core.goals import Goals
 from wardopt.core.result import Result, Status
-from wardopt.io.validation import Frozen
-from wardopt.views.wording import distance
+from wardopt.io.validation import Frozen, omitted_if_empty
+from wardopt.views.wording import distance, percent
 
 _STRONGEST_FIRST: tuple[Status, ...] = ("optimal", "feasible", "infeasible", "unknown", "error")
 
 
 class FrontQuality(Frozen):
-    """Means over the runs with an answer, each measured against the comparison's front."""
+    """Means over the runs with an answer, each measured against the comparison's front.
+
+    The scaled ones have each objective from 0, that front's best, to 1, its worst. A stored
+    comparison may lack them.
+    """
 
     points: float
+    scaled_hypervolume: float | None = Field(
+        default=None, description="Up to (1.1, 1.1), as a share of the front's."
+    )
+    scaled_igd_plus: float | None = None
+    scaled_epsilon: float | None = None
     hypervolume: float
     hypervolume_ratio: float
     hypervolume_spread: float | None = Field(description="The ratio's sample standard deviation.")
@@ -29,6 +38,8 @@ class FrontQuality(Frozen):
     igd_plus: float
     additive_epsilon: float
     on_front: float = Field(description="The share of its points that lie on the front.")
+
+    _as_released = omitted_if_empty("scaled_hypervolume", "scaled_igd_plus", "scaled_epsilon")
 
 
 class Summary(Frozen):
@@ -94,6 +105,20 @@ def summarise(
             summary = summary.replace(gap=gap, mean_gap=mean_gap, gap_is_exact=attained)
             verdict = distance(goals, values[0], bound, attained)
     return summary.replace(verdict="contradicted" if contradicted else verdict)
+
+
+def with_quality(row: Summary, quality: FrontQuality, is_exact: bool) -> Summary:
+    """The verdict of a front that is not complete says how far it is from the reference."""
+    reference = "the exact front" if is_exact else "the best points of all runs"
+    epsilon = percent(max(quality.scaled_epsilon or 0, 0), True)
+    shortfall = (
+        f"up to {epsilon} of the range short of {reference}, "
+        f"with {quality.scaled_hypervolume or 0:.1%} of its scaled hypervolume"
+    )
+    is_said = row.verdict in ("complete", "contradicted")
+    return row.replace(
+        front=quality, verdict=row.verdict if is_said else f"{shortfall}; {row.verdict}"
+    )
 
 
 def summary_fields(row: Summary, single: bool) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """A comparison as a table and a sentence."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from rich.console import Group, RenderableType
@@ -21,21 +22,24 @@ from wardopt.views.terminal import plain, table
 
 
 def comparison_report(comparison: "Comparison") -> RenderableType:
+    rows, runs = comparison.summary, max(row.runs for row in comparison.summary)
+    notes = [Text(f"Over {runs} seeds.")] * (runs > 1)
     if goals_in(comparison.results).single:
         numbers = ["feasible", "best", "mean", "spread", "time", "bound", "mean gap"]
-        rows, last = map(_summary_row, comparison.summary), ["best is"]
+        summary = _telling_table(
+            ["method", *numbers, "best is"], numbers, map(_summary_row, rows), runs
+        )
     else:
-        numbers = ["feasible", "points", "time", "hyper-\nvolume", "spread", "of best\nsubset"]
-        numbers += ["IGD+", "epsilon", "on the\nfront"]
-        rows, last = map(_front_row, comparison.summary), []
-    # A narrow terminal needs the room of the columns that say nothing.
-    runs = max(row.runs for row in comparison.summary)
-    dull = ({"-"}, {f"{runs}/{runs}"}, {f"{runs}/{runs}", "1/1"})
-    columns = zip(["method", *numbers, *last], *rows, strict=True)
-    headers, *cells = zip(*(c for c in columns if set(c[1:]) not in dull), strict=True)
-    summary = table(headers, cells, numbers)
-    summary.columns[0].no_wrap = True
-    notes = [Text(f"Over {runs} seeds.")] * (runs > 1)
+        scaled = ["feasible", "points", "time", "hypervolume", "IGD+", "epsilon", "on the front"]
+        unscaled = ["hypervolume", "spread", "of best subset", "IGD+", "epsilon"]
+        summary = Group(
+            _telling_table(["scaled", *scaled], scaled, map(_scaled_row, rows), runs),
+            Text(),
+            _telling_table(["unscaled", *unscaled], unscaled, map(_unscaled_row, rows), runs),
+        )
+        notes += [
+            plain(f"{row.method}: {row.verdict}.") for row in rows if row.verdict != "complete"
+        ]
     notes += [plain(f"Left out: {reason}", "yellow") for reason in comparison.skipped.values()]
     for label, results in comparison.results.items():
         if errors := [run.epsilon for run in results if run.epsilon]:
@@ -49,6 +53,18 @@ def comparison_report(comparison: "Comparison") -> RenderableType:
     notes += [plain(f"Contradiction: {found}", "bold red") for found in comparison.contradictions]
     style = "bold red" if comparison.contradictions else "bold"
     return Group(summary, Text(), *notes, plain(conclusion(comparison), style))
+
+
+def _telling_table(
+    headers: list[str], numbers: list[str], rows: Iterable[list[str]], runs: int
+) -> RenderableType:
+    """A narrow terminal needs the room of the columns that say nothing."""
+    dull = ({"-"}, {f"{runs}/{runs}"}, {f"{runs}/{runs}", "1/1"})
+    columns = zip(headers, *rows, strict=True)
+    titles, *cells = zip(*(c for c in columns if set(c[1:]) not in dull), strict=True)
+    found = table(titles, cells, numbers)
+    found.columns[0].no_wrap = True
+    return found
 
 
 def _summary_row(row: Summary) -> list[str]:
@@ -70,20 +86,28 @@ def _summary_row(row: Summary) -> list[str]:
     ]
 
 
-def _front_row(row: Summary) -> list[str]:
+def _scaled_row(row: Summary) -> list[str]:
     runs, time, quality = f"{row.feasible}/{row.runs}", f"{row.seconds:.1f} s", row.front
     if quality is None:
-        return [row.method, runs, "-", time, *"------"]
-    shares = (quality.hypervolume_ratio, quality.hypervolume_spread, quality.best_subset_ratio)
+        return [row.method, runs, "-", time, *"----"]
+    distances = (quality.scaled_igd_plus, quality.scaled_epsilon)
     return [
-        row.method,
-        runs,
-        f"{quality.points:,.0f}",
-        time,
-        *("-" if share is None else f"{share:.2%}" for share in shares),
-        *(f"{distance:.2g}" for distance in (quality.igd_plus, quality.additive_epsilon)),
+        *(row.method, runs, f"{quality.points:,.0f}", time, _share(quality.scaled_hypervolume)),
+        *("-" if distance is None else f"{distance:.2g}" for distance in distances),
         f"{quality.on_front:.0%}",
     ]
+
+
+def _unscaled_row(row: Summary) -> list[str]:
+    if (quality := row.front) is None:
+        return [row.method, *"-----"]
+    shares = (quality.hypervolume_ratio, quality.hypervolume_spread, quality.best_subset_ratio)
+    distances = (quality.igd_plus, quality.additive_epsilon)
+    return [row.method, *map(_share, shares), *(f"{distance:.2g}" for distance in distances)]
+
+
+def _share(share: float | None) -> str:
+    return "-" if share is None else f"{share:.2%}"
 
 
 def _number(value: Number | None, decimals: int | None = None) -> str:

@@ -6,11 +6,13 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
-from wardopt.core.goals import Goals, show
+from wardopt.core.evaluation import Number
+from wardopt.core.goals import Goals, Values, show
 from wardopt.core.result import Result, Solution
 from wardopt.io.errors import InputError, unknown
 
-RULES = "knee, ends, spread=K, or a limit such as OBJECTIVE>=VALUE"
+TODAY = "today"
+RULES = "improve, knee, ends, spread=K, or a limit such as OBJECTIVE>=VALUE"
 
 
 def choose(result: Result, rule: str) -> Result:
@@ -18,13 +20,15 @@ def choose(result: Result, rule: str) -> Result:
 
     Args:
         result: Of a problem with two objectives.
-        rule: "knee" is the point furthest beyond the line between the two ends, with both
-            objectives scaled to the front's range. "ends" is the best on each objective. "spread=5"
-            is five points at even distances along the front. "admission>=0.9" is the best on the
-            other objective among the points that meet this limit.
+        rule: "improve" is the point whose smaller gain over today is largest. "knee" is the point
+            furthest beyond the line between the two ends, with both objectives scaled to the
+            front's range. "ends" is the best on each objective. "spread=5" is five points at even
+            distances along the front. "admission>=0.9" is the best on the other objective among
+            the points that meet this limit.
 
     Returns:
-        The result with those points. A part of a front is no longer "optimal".
+        The result with those points. A part of a front is no longer "optimal". Its message warns
+        of each objective on which they are worse than today.
 
     Raises:
         InputError: If the rule is unknown, there is no front, or no point meets the limit.
@@ -33,19 +37,31 @@ def choose(result: Result, rule: str) -> Result:
     check_rule(goals, rule)
     if not result.feasible:
         raise InputError(f"there is no front to choose from; the result is {result.status}")
-    points = pick(goals, result.solutions, rule)
+    today = result.landmarks.get(TODAY)
+    points = (
+        [_most_improved(goals, result.solutions, today)]
+        if rule == "improve"
+        else pick(goals, result.solutions, rule)
+    )
+    losses = _losses(goals, points, today) if today else []
     if len(points) == len(result.solutions):
-        return result
+        return (
+            result.replace(message="; ".join(filter(None, [result.message, *losses])))
+            if losses
+            else result
+        )
     # A part of a front is neither complete nor within any guaranteed error.
     status = "feasible" if result.status == "optimal" else result.status
-    note = f"chosen by {rule} from {len(result.solutions):,} points"
+    note = "; ".join([f"chosen by {rule} from {len(result.solutions):,} points", *losses])
     return result.replace(solutions=points, status=status, epsilon=None, message=note)
 
 
 def check_rule(goals: Goals, rule: str) -> None:
     if goals.single:
         raise InputError("choosing needs a problem with two objectives")
-    if rule not in ("knee", "ends") and not re.fullmatch(r"spread\s*=\s*[1-9]\d{0,8}", rule):
+    if rule not in ("improve", "knee", "ends") and not re.fullmatch(
+        r"spread\s*=\s*[1-9]\d{0,8}", rule
+    ):
         parse_limit(goals, rule)
 
 
@@ -64,6 +80,35 @@ def pick(goals: Goals, front: Sequence[Solution], rule: str) -> list[Solution]:
         best = max((point.objectives[name] for point in front), key=lambda value: sign * value)
         raise InputError(f"no point has {rule}; the best {name} on this front is {show(best)}")
     return [min(meeting, key=lambda point: sign * point.objectives[name])]
+
+
+def gains_over(goals: Goals, point: Solution, other: Values) -> list[Number]:
+    pairs = zip(goals.key(other), goals.key(point.objectives), strict=True)
+    return [before - after for before, after in pairs]
+
+
+def _most_improved(goals: Goals, front: Sequence[Solution], today: Values | None) -> Solution:
+    if today is None:
+        raise InputError("improve needs today's decision; for beds, give the current_beds")
+    return max(front, key=lambda point: sorted(gains_over(goals, point, today)))
+
+
+def _losses(goals: Goals, points: Sequence[Solution], today: Values) -> list[str]:
+    """An objective that is at its floor of 0 today, as the beds moved are, can only rise."""
+    found = []
+    for at, (name, sense) in enumerate(goals.senses.items()):
+        worse = [p for p in points if gains_over(goals, p, today)[at] < -goals.tolerance]
+        if worse and (today[name] or sense == "max"):
+            worst = min(worse, key=lambda point: gains_over(goals, point, today)[at])
+            who = (
+                "it is"
+                if len(points) == 1
+                else f"{len(worse)} of them {'are' if worse[1:] else 'is'}"
+            )
+            values = f"{worst.objectives[name]:.5g} against {today[name]:.5g}"
+            values = f"at worst {values}" if worse[1:] else values
+            found.append(f"warning: {who} worse than today on {name}, {values}")
+    return found
 
 
 def parse_limit(goals: Goals, rule: str) -> tuple[str, float]:

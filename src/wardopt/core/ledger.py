@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -51,7 +50,7 @@ class Ledger:
     def __init__(self, instance: Instance, notify: Callable[["Ledger"], None]) -> None:
         self.instance = instance
         self._problem = problem_of(instance)
-        self._goals = self._problem.goals
+        self._goals = self._problem.goals_for(instance)
         self._notify = notify
         self._lock = threading.RLock()
         self._nearest_miss: tuple[Number, Solution] | None = None
@@ -69,7 +68,7 @@ class Ledger:
         """A list, if a certificate is wanted."""
         self.disputes: list[str] = []
         self.trace: list[TracePoint] = []
-        self.backlog = Backlog(partial(self._problem.screen, instance))
+        self.backlog = Backlog(self._new_screen)
 
     @property
     def objective(self) -> Number | None:
@@ -78,11 +77,12 @@ class Ledger:
 
     @contextmanager
     def paused(self) -> Iterator[None]:
-        began = time.perf_counter()
+        """One pause may hold another."""
+        elapsed = time.perf_counter() - self.started
         try:
             yield
         finally:
-            self.setup_seconds += (took := time.perf_counter() - began)
+            self.setup_seconds += (took := time.perf_counter() - self.started - elapsed)
             self.started += took
 
     def report(self, answer: Answer) -> None:
@@ -108,6 +108,10 @@ class Ledger:
         with self._lock:
             self.catch_up()
             self._enter(answer, is_last)
+
+    def _new_screen(self) -> Screen | None:
+        with self.paused():
+            return self._problem.screen(self.instance)
 
     def _holds_back(self, answer: Answer, screen: Screen) -> bool:
         """A new bound goes straight in, and a claim that looks false to the evaluator."""
@@ -267,7 +271,7 @@ def _refusing_malformed() -> Iterator[None]:
 
 def disputes_over(answer: Answer, evaluation: Evaluation, instance: Instance) -> list[str]:
     """Where the evaluator disagrees with what is claimed for a decision."""
-    goals = problem_of(instance).goals
+    goals = problem_of(instance).goals_for(instance)
     claimed = answer.objective
     if not evaluation.feasible and (claimed is not None or answer.optimal):
         rule = next(found.rule for found in evaluation.violations if found.hard)

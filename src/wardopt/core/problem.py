@@ -47,6 +47,8 @@ class Format:
     parameters: type[Frozen] = Frozen
     has_json: bool = False
     """Whether it has a JSON form of its own, which is then looked for before wardopt's."""
+    resembles: Callable[[Source], str | None] = lambda source: None
+    """For a file that no format recognises: what it lacks to be one of this kind, if it is near."""
 
 
 @dataclass(frozen=True)
@@ -143,6 +145,13 @@ class FullProblem(ABC, Generic[InstanceType]):
     ) -> "RenderableType | None":
         """The result's decisions for a terminal, if there is something better than its `table`."""
         return None
+
+    def goals_for(self, instance: InstanceType) -> Goals:
+        """An instance may choose its objectives, but not how many there are."""
+        return self.goals
+
+    def reference_point_for(self, instance: InstanceType) -> Mapping[str, float]:
+        return self.reference_point
 
     def review(self, instance: InstanceType, decision: Decision) -> Evaluation | None:
         """For an instance that was translated from a user's words: the score by those words.
@@ -245,6 +254,10 @@ class FullProblem(ABC, Generic[InstanceType]):
     def landmarks(self, instance: InstanceType) -> dict[str, Decision]:
         """Decisions that come with the instance, by name, such as today's."""
         return {}
+
+    def landmark_scores(self, instance: InstanceType) -> dict[str, dict[str, Number]]:
+        found = self.landmarks(instance).items()
+        return {name: self.evaluate(instance, decision).objectives for name, decision in found}
 
     def measures(self, instance: InstanceType) -> Mapping[str, Callable[["Solution"], Number]]:
         """What a paper may report of an answer beside its objective, by name."""

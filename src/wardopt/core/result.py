@@ -12,7 +12,7 @@ from wardopt.core.instance import Decision, Instance
 from wardopt.core.problems import problem_named
 from wardopt.io.errors import InputError
 from wardopt.io.source import PathArgument
-from wardopt.io.validation import Frozen
+from wardopt.io.validation import Frozen, omitted_if_empty
 from wardopt.io.writing import write_csv
 from wardopt.util.lazy import Lazy
 
@@ -103,6 +103,7 @@ class Result(Document):
         solutions: The best answer or the front; with status "unknown", any nearest miss.
         trace: The best `objective` and `bound` over the `seconds`.
         environment: The versions and the machine.
+        landmarks: Beside a front, the objectives of decisions such as "today".
     """
 
     schema_version: Literal[1] = 1
@@ -124,6 +125,9 @@ class Result(Document):
     solutions: tuple[Solution, ...] = Field(description="Best first, or the front.")
     trace: tuple[TracePoint, ...] = ()
     environment: dict[str, str | int] = {}
+    landmarks: dict[str, dict[str, Number]] = {}
+
+    _as_released = omitted_if_empty("landmarks")
 
     @property
     def goals(self) -> Goals:

@@ -120,7 +120,8 @@ def _answer(
     answer = Answer(decision, entry[key])
     with source.locating(*place, key):
         try:  # a malformed claim is the file's fault, and is named here, where its line is known
-            disputes_over(answer, Evaluation(dict.fromkeys(problem.goals.senses, 0)), instance)
+            zeros = dict.fromkeys(problem.goals_for(instance).senses, 0)
+            disputes_over(answer, Evaluation({**zeros}), instance)
         except InputError as error:
             raise LocatedError(str(error)) from None
     return answer

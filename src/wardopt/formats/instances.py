@@ -76,9 +76,13 @@ def _read_source(source: Source, params: dict[str, Any]) -> Instance:
     if is_toml or source.path.suffix.lower() == ".toml":
         return read_document(source, source.toml(), params)
     form = next((form for form in formats if form.recognises(source)), None)
+    if form is None and isinstance(source, Sheet) and source.name in RESULT_SHEETS:
+        raise source.error(1, _IS_A_RESULT)
+    hints = [near for own in formats if form is None and (near := own.resembles(source))]
     if form is None and isinstance(source, Sheet):
-        cause = "an instance's workbook has a sheet 'settings'; wardopt new writes one"
-        raise source.error(1, _IS_A_RESULT if source.name in RESULT_SHEETS else cause)
+        hints.append("an instance's workbook has a sheet 'settings', and wardopt new writes one")
+    if hints:
+        raise source.error(source.rows()[0].line, ". Or else: ".join(hints))
     if form is None:
         names = ", ".join([*(form.name for form in formats), "JSON", "TOML", "workbook"])
         line = next(source.lines(), (1, ""))[0]

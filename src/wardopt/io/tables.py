@@ -43,6 +43,7 @@ def read_records(
     key: str,
     columns: Collection[str] | None = None,
     faults: Faults | None = None,
+    skipped: Collection[str] = (),
 ) -> list[Record]:
     """The rows below the header, which is the first row with the column `key`.
 
@@ -58,7 +59,8 @@ def read_records(
     with Faults() as own:
         records = records_below(source, rows, header, columns, faults or own)
     if columns is not None:
-        check_usable(c for r in records for name, c in r.cells.items() if name not in FREE_TEXT)
+        unused = {*FREE_TEXT, *skipped}
+        check_usable(c for r in records for name, c in r.cells.items() if name not in unused)
     if not records:
         raise source.error(header.line, "the table has no rows")
     return records

@@ -5,7 +5,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from types import GenericAlias
 from typing import Annotated, Any, NoReturn, Self, TypeVar, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, GetPydanticSchema, ValidationError
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    GetPydanticSchema,
+    ValidationError,
+    model_serializer,
+)
 from pydantic.fields import FieldInfo
 
 from wardopt.io.errors import MOST_FAULTS, Faults, LocatedError, Location, unknown
@@ -47,6 +54,16 @@ Frozenlist = Annotated[
     Sequence[Value],
     GetPydanticSchema(lambda kind, schema: schema(GenericAlias(tuple, (*get_args(kind), ...)))),
 ]
+
+
+def omitted_if_empty(*keys: str) -> Any:
+    """For fields that a released format lacks, so that its files are saved again as they were."""
+
+    def without_them(self: BaseModel, dump: Any) -> Any:
+        data = dump(self)
+        return {key: own for key, own in data.items() if key not in keys or own not in (None, {})}
+
+    return model_serializer(mode="wrap")(without_them)
 
 
 class Frozen(BaseModel):

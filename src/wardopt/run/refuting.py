@@ -54,7 +54,7 @@ def try_to_refute(instance: Instance, ledger: Ledger, run_seconds: float) -> Non
                 )
                 return
             for own in proven:
-                if problem.goals.beats(found.objectives, own.objectives):
+                if problem.goals_for(instance).beats(found.objectives, own.objectives):
                     claimed, better = show_all(own.objectives), show_all(found.objectives)
                     ledger.dispute(f"claims that {claimed} is optimal, yet {better} is possible")
                     return

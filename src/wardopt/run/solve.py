@@ -179,7 +179,7 @@ def execute(
         method=method_info(plan, backend),
         seed=seed,
         limits=plan.limits,
-        senses=problem.goals.senses,
+        senses=problem.goals_for(instance).senses,
         tolerance=problem.goals.tolerance,
         status="error" if crash else status,
         bound=ledger.bound,
@@ -192,6 +192,7 @@ def execute(
         solutions=tuple(solutions),
         trace=tuple(ledger.trace),
         environment=_environment(),
+        landmarks={} if problem.goals.single else problem.landmark_scores(instance),
     )
 
 

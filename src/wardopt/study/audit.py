@@ -28,6 +28,7 @@ class Auditor:
     def __init__(self, store: Store, scores: Scores, runs: pd.DataFrame) -> None:
         self._scores = scores
         self._result = lru_cache(maxsize=64)(store.result)
+        self._instance = lru_cache(maxsize=1)(store.instance)
         self._measures = lru_cache(maxsize=1)(
             lambda entry: problem_named(entry.problem).measures(store.instance(entry))
         )
@@ -79,10 +80,12 @@ class Auditor:
 
     def _bound(self, places: list[int], claim: Claim) -> tuple[Number | None, Goals]:
         """What no answer can beat. Where nothing is feasible, that is the worst of all values."""
-        problem = self._scores.entries[places[0]].problem
-        goals = measure_of(problem)
+        entry = self._scores.entries[places[0]]
+        goals = measure_of(entry.problem)
         if claim.given:
-            sense = problem_named(problem).goals.senses[claim.measure]
+            sense = (
+                problem_named(entry.problem).goals_for(self._instance(entry)).senses[claim.measure]
+            )
             goals = goals.replace(senses={claim.measure: sense})
         elif claim.measure != goals.single:
             return None, goals

@@ -59,6 +59,7 @@ class Design:
     left_out: list[tuple[int, str, str]] = field(default_factory=list)
     """The entry, the method and the reason."""
     claims: list[Claim] = field(default_factory=list)
+    unmatched: list[str] = field(default_factory=list)
     contents: sqlite3.Connection = field(default_factory=lambda: sqlite3.connect(""))
     """The packed instances. A database without a name is on disk, and goes when it is closed."""
 
@@ -94,7 +95,7 @@ class Design:
             if label not in running:
                 with self.study.blaming("methods", self.configurations[label].position):
                     raise InputError(reason)
-        self.claims = read_claims(self.study, self.entries, self._instance)
+        self.claims, self.unmatched = read_claims(self.study, self.entries, self.instance)
 
     def content(self, digest: str) -> bytes:
         query = "SELECT content FROM instances WHERE digest = ?"
@@ -107,7 +108,7 @@ class Design:
                 with faults.caught(), self.study.blaming(*reply["place"]):
                     raise InputError(reply["error"])
 
-    def _instance(self, entry: Entry) -> Instance:
+    def instance(self, entry: Entry) -> Instance:
         return unpack_instance(entry.problem, self.content(entry.digest))
 
     def _add(

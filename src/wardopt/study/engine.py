@@ -176,7 +176,12 @@ class Engine:
         if "outcome" in message:
             return Outcome(*message["outcome"])
         entry = self._design.entries[run.entry]
-        goals = problem_named(entry.problem).goals
+        problem = problem_named(entry.problem)
+        goals = (
+            problem.goals
+            if problem.goals.single
+            else problem.goals_for(self._design.instance(entry))
+        )
         return Outcome.of(
             Result(
                 problem=entry.problem,

@@ -3,6 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from difflib import SequenceMatcher
+from pathlib import Path
 from typing import NamedTuple
 
 from wardopt.core.choosing import parse_limit
@@ -18,6 +20,7 @@ from wardopt.study.scenarios import BASE
 from wardopt.study.schema import Definition, PublishedTable
 
 _KEYS = ("instance", "case", "scenario", "measure", "given", "note")
+_MOST_NAMED, _MOST_COMPARED = 10, 150
 _MEAN = re.compile(r"mean of (\d{1,9})")
 
 
@@ -37,15 +40,35 @@ class Claim(NamedTuple):
 
 def read_claims(
     study: Definition, entries: Sequence[Entry], load: Callable[[Entry], Instance]
-) -> list[Claim]:
-    claims: list[Claim] = []
+) -> tuple[list[Claim], list[str]]:
+    """Also, for each table with rows that match no instance, a sentence that says so."""
+    claims, remarks = list[Claim](), list[str]()
     for position, table in enumerate(study.keys.published):
         with study.blaming("published", position):
-            own = list(_read(files(study.folder, table.file)[0], table, entries, load))
+            unmatched: list[str] = []
+            own = list(_read(files(study.folder, table.file)[0], table, entries, load, unmatched))
             if any(claim.source == own[0].source for claim in claims):
                 raise InputError(f"{own[0].source!r} appears twice; give one of them a name")
         claims += own
-    return claims
+        if unmatched:
+            remarks.append(_remark(Path(table.file).name, unmatched, entries))
+    return claims, list(dict.fromkeys(remarks))
+
+
+def _remark(file: str, unmatched: Sequence[str], entries: Sequence[Entry]) -> str:
+    """A table may cover more than the study does, so those most like a misspelling come first."""
+    known = [entry.instance for entry in entries[:_MOST_COMPARED]]
+    names = list(dict.fromkeys(unmatched))
+    likely = sorted(names[:_MOST_COMPARED], key=lambda name: -_likeness(name, known))[:_MOST_NAMED]
+    listed = ", ".join(map(repr, likely)) + ", ..." * (len(names) > len(likely))
+    rows = "1 row matches" if len(unmatched) == 1 else f"{len(unmatched):,} rows match"
+    return f"In {file}, {rows} no instance of the study. Left unchecked: {listed}."
+
+
+def _likeness(name: str, known: Sequence[str]) -> float:
+    return max(
+        SequenceMatcher(None, name.casefold(), own.casefold()).quick_ratio() for own in known
+    )
 
 
 def rounding(text: str) -> float:
@@ -55,7 +78,11 @@ def rounding(text: str) -> float:
 
 
 def _read(
-    path: str, table: PublishedTable, entries: Sequence[Entry], load: Callable[[Entry], Instance]
+    path: str,
+    table: PublishedTable,
+    entries: Sequence[Entry],
+    load: Callable[[Entry], Instance],
+    unmatched: list[str],
 ) -> Iterator[Claim]:
     source = open_source(path)
     rows = source.rows()
@@ -76,6 +103,7 @@ def _read(
         matches = [at for at in matches if cells.get("case") in (None, entries[at].case)]
         mean = None if matches else _MEAN.fullmatch(cells.get("instance", ""))
         if not matches and not (mean and int(mean[1]) == sum(e.scenario == BASE for e in entries)):
+            unmatched.append(" ".join(cells[key] for key in _KEYS[:3] if key in cells))
             continue
         try:
             if len(matches) > 1:
@@ -107,7 +135,8 @@ def _places(entries: Sequence[Entry]) -> dict[tuple[str, str], list[int]]:
 
 def _measure(record: Record, entry: Entry, load: Callable[[Entry], Instance]) -> str:
     problem = problem_named(entry.problem)
-    goals, given = problem.goals, record.cells.get("given")
+    goals = problem.goals if problem.goals.single else problem.goals_for(load(entry))
+    given = record.cells.get("given")
     measure = record.cells.get("measure", goals.single or "hypervolume")
     if goals.single:
         if given:

@@ -50,6 +50,7 @@ class StudyPlan:
         longest_seconds: If each run to do takes its time limit; None if some have only a work
             limit.
         left_out: For each reason why a method can't run, on how many instances.
+        unmatched: A sentence for each published table with rows that match no instance.
     """
 
     instances: int
@@ -60,6 +61,7 @@ class StudyPlan:
     workers: int
     longest_seconds: float | None
     left_out: dict[str, int] = field(default_factory=dict)
+    unmatched: list[str] = field(default_factory=list)
 
 
 def plan_study(
@@ -104,6 +106,7 @@ def plan_study(
             workers=count,
             longest_seconds=longest_seconds([run.setup.limits for run in to_do], count),
             left_out=dict(Counter(reason for *_, reason in design.left_out)),
+            unmatched=design.unmatched,
         )
 
 
@@ -256,6 +259,7 @@ def _about(design: Design, folder: Path) -> dict[str, Any]:
         "code": own_code(),
         "methods": _settings(design),
         "published": [claim._asdict() for claim in design.claims],
+        "unmatched": design.unmatched,
     }
 
 

@@ -10,6 +10,7 @@ from wardopt.comparison.contradictions import Contradiction, find_contradictions
 from wardopt.core.evaluation import Number
 from wardopt.core.goals import Goals
 from wardopt.core.problems import problem_named
+from wardopt.study.entries import Entry
 from wardopt.study.published import Claim
 from wardopt.study.records import Ended, by_entry, contradictions_in
 from wardopt.study.store import Store
@@ -19,6 +20,9 @@ END = "top_"
 """In front of an objective's name: its best value on a front."""
 FRONT_MEASURES = (
     "points",
+    "scaled_hypervolume",
+    "scaled_igd_plus",
+    "scaled_epsilon",
     HYPERVOLUME,
     "best_subset_ratio",
     "igd_plus",
@@ -101,7 +105,7 @@ class Scores:
             if goals.single:
                 found = contradictions_in(store, goals, runs)
             else:
-                found = self._measure_fronts(store, goals, runs)
+                found = self._measure_fronts(store, self.entries[position], runs)
             self.contradictions += [(position, contradiction) for contradiction in found]
         # One false proof, on any instance, voids all of that method's.
         self.wrong = {contradiction.methods[0] for _, contradiction in self.contradictions}
@@ -115,7 +119,7 @@ class Scores:
             horizon = max(run.time_limit or run.seconds for run in runs)
             self.rows += [self._row(goals, run, standing, horizon) for run in runs]
 
-    def _measure_fronts(self, store: Store, goals: Goals, runs: list[Ended]) -> list[Contradiction]:
+    def _measure_fronts(self, store: Store, entry: Entry, runs: list[Ended]) -> list[Contradiction]:
         from wardopt.comparison.indicators import Yardstick
 
         results = [(run, store.result(run.key)) for run in runs]
@@ -125,12 +129,12 @@ class Scores:
             complete = [
                 r for run, r in answers if r.status == "optimal" and run.method not in wrong
             ]
-            corner = problem_named(answers[0][1].problem).reference_point
+            corner = problem_named(entry.problem).reference_point_for(store.instance(entry))
             yardstick = Yardstick(complete[:1] or [result for _, result in answers], corner)
             for run, result in answers:
                 quality = yardstick.measure([result]).model_dump(include=set(FRONT_MEASURES))
                 # A front's ends move smoothly with a scenario, where its knee would jump.
-                ends = zip(goals.senses, (result.solutions[0], result.solutions[-1]), strict=True)
+                ends = zip(result.senses, (result.solutions[0], result.solutions[-1]), strict=True)
                 self.fronts[run.key] = quality | {END + n: at.objectives[n] for n, at in ends}
         return found
 

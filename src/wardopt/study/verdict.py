@@ -28,6 +28,7 @@ def alarms(study: Study) -> Iterator[str]:
     if flagged := int((study.published["flagged"] != "").sum()):
         rows = f"{flagged:,} of {counted(len(study.published), 'row')}"
         yield f"In {rows}, a published value beats a proven bound: it can't hold for this model."
+    yield from stored_runs(study).about.get("unmatched", ())
 
 
 def findings(study: Study) -> Iterator[str]:

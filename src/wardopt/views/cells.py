@@ -9,10 +9,17 @@ import pandas as pd
 
 SHARES = {"answered", "solved", "at_best", "relative_change"}
 SHARES |= {"loss", "gap", "mean_gap", "gap_to_best", "gap_to_bound"}
+SHARES |= {"scaled_hypervolume"}
 SHARES |= {"hypervolume_ratio", "hypervolume_spread", "best_subset_ratio", "on_front"}
 _ROUGH = {"seconds", "seconds_to_best", "primal_integral", "memory", "spread"}
 _ROUGH |= {"rank", "effect", "statistic", "p", "p_holm", "igd_plus", "additive_epsilon"}
-_TITLES = {"p_holm": "p, Holm", "igd_plus": "IGD+", "memory": "peak GB"}
+_ROUGH |= {"scaled_igd_plus", "scaled_epsilon"}
+_TITLES = {
+    "scaled_igd_plus": "scaled IGD+",
+    "p_holm": "p, Holm",
+    "igd_plus": "IGD+",
+    "memory": "peak GB",
+}
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,9 @@ from wardopt.core.evaluation import Number
 from wardopt.core.goals import Goals, show, show_all
 from wardopt.core.result import GIVEN, Result
 
+_LARGEST_SHARE = 100
+"""Beyond so many times the optimum, that is next to nothing, and a difference says more."""
+
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
@@ -52,7 +55,8 @@ def distance(goals: Goals, value: Number, bound: Number, attained: bool) -> str:
     if gap == 0:
         return "optimal"
     side = "above" if "min" in goals.senses.values() else "below"
-    amount = percent(gap, attained) if math.isfinite(gap) else show(abs(value - bound))
+    is_near_zero = gap > _LARGEST_SHARE
+    amount = show(round(abs(value - bound), 6)) if is_near_zero else percent(gap, attained)
     return f"{'' if attained else 'at most '}{amount} {side} the optimum"
 
 

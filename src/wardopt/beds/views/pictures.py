@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from wardopt.beds.evaluator import department_rates, evaluate
 from wardopt.beds.instance import BedInstance
@@ -14,6 +14,7 @@ from wardopt.views.figures import caption, literal, tidy
 from wardopt.views.wording import headline
 
 _RATES = {"admission": "admission rate", "occupancy": "bed occupancy"}
+_SECOND = {"moves": "beds moved", "equity": "equity: the lowest admission rate"}
 _TODAY, _NEW = "0.55", "C1"
 
 
@@ -45,9 +46,12 @@ def _front(axes: Axes, instance: BedInstance, result: Result, chosen: Solution, 
     axes.plot(*chosen.objectives.values(), "o", color=_NEW, label=label)
     if today := instance.today:
         axes.plot(*evaluate(instance, today).objectives.values(), "s", color=_TODAY, label="today")
-    axes.set(xlabel="admission", ylabel="occupancy")
+    axes.set(xlabel="admission", ylabel=_SECOND.get(instance.against, instance.against))
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     _finish(axes)
+    if result.senses[instance.against] == "min":
+        axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.yaxis.set_major_formatter("{x:.0f}")
     axes.legend(frameon=False)
 
 

@@ -1,12 +1,13 @@
 """Allocations in the terminal: a handful of a front, never all of it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from rich.console import Group, RenderableType
 from rich.text import Text
 
 from wardopt.beds.evaluator import evaluate
+from wardopt.beds.gains import gain_in_words
 from wardopt.beds.instance import BedInstance
 from wardopt.beds.rates import by_department
 from wardopt.core.choosing import pick
@@ -26,7 +27,8 @@ def front_tables(instance: BedInstance, result: Result) -> RenderableType:
     front, goals = result.solutions, result.goals
     columns = {"today": instance.today} if instance.today else {}
     if len(front) == 1:
-        return side_by_side(instance, columns | {"new": front[0].decision})
+        both = side_by_side(instance, columns | {"new": front[0].decision})
+        return Group(both, *_gains(instance, [front[0].decision]))
     knee = pick(goals, front, "knee")[0]
     shown = front if len(front) <= _MOST_SHOWN else pick(goals, front, f"spread={_SPREAD}")
     wanted = {id(point) for point in (*shown, knee)}
@@ -35,7 +37,14 @@ def front_tables(instance: BedInstance, result: Result) -> RenderableType:
             columns["knee" if point is knee else f"#{number}"] = point.decision
     rows = [[d.name, *(str(c[d.name]) for c in columns.values())] for d in instance.departments]
     beds = _cut(table(["beds", *columns], rows[:_MOST_DEPARTMENTS], list(columns)), instance)
-    return Group(beds, Text(), _totals(instance, columns))
+    told = columns.values() if instance.against in ("moves", "beds") else ()
+    return Group(beds, Text(), _totals(instance, columns), *_gains(instance, told))
+
+
+def _gains(instance: BedInstance, allocations: Iterable[Decision]) -> list[Text]:
+    sentences = filter(None, (gain_in_words(instance, allocation) for allocation in allocations))
+    lines = [Text(sentence, "bold") for sentence in sentences]
+    return [Text(), *lines] if lines else []
 
 
 def side_by_side(instance: BedInstance, columns: Mapping[str, Decision]) -> RenderableType:
@@ -61,18 +70,16 @@ def simulation_table(frame: "pd.DataFrame") -> RenderableType:
 
 def _totals(instance: BedInstance, columns: Mapping[str, Decision]) -> RenderableType:
     headers = ["admission", "occupancy", "all beds in use", "lowest admission"]
-    headers += ["beds moved"] * bool(instance.today)
+    headers += ["beds"] if instance.against == "beds" else ["beds moved"] * bool(instance.today)
     rows = []
     for label, allocation in columns.items():
         scored = evaluate(instance, allocation)
-        details = scored.breakdown
+        details = scored.objectives | scored.breakdown
         shares = [
-            *scored.objectives.values(),
-            details["beds_occupied"],
-            details["lowest_admission"],
+            details[k] for k in ("admission", "occupancy", "beds_occupied", "lowest_admission")
         ]
-        moved = [str(details["moves"])] if "moves" in details else []
-        rows.append([label, *(f"{share:.2%}" for share in shares), *moved])
+        counts = [str(details[key]) for key in ("beds", "moves") if key in details]
+        rows.append([label, *(f"{share:.2%}" for share in shares), *counts[:1]])
     return table(["allocation", *headers], rows, headers)
 
 

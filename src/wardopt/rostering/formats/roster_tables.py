@@ -3,19 +3,22 @@
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import date, timedelta
+from operator import gt
 from typing import NamedTuple, TypeVar
 
 from wardopt.io.dates import days_between, readings
 from wardopt.io.errors import Faults, InputError, LocatedError, unknown
 from wardopt.io.names import forms
 from wardopt.io.source import Row, Source, check_usable
-from wardopt.io.tables import TITLE_ROWS, TOTALS, column_name, indent_of
+from wardopt.io.tables import FREE_TEXT, TITLE_ROWS, TOTALS, column_name, indent_of
 from wardopt.rostering.instance import RosterInstance
 from wardopt.rostering.roster import Roster, shift_of, spellings_of, standard_roster
 
 Shift = TypeVar("Shift")
 
 ON_DUTY = "on duty"
+_EXTRAS = ("", "weekday", "day", "date", ON_DUTY, *TOTALS, *FREE_TEXT)
+_SHORTEST_MONTH = 28
 
 _WEEKDAY = re.compile(
     r"(mo|tu|we|th|fr|sa|su)(n|e|es|d|u|ur|urs|i|t)?(day|nesday|urday|sday)?\.?", re.I
@@ -52,6 +55,7 @@ def find_grid(instance: RosterInstance, source: Source, days: int | None) -> Gri
     indent = indent_of(table)
     table = [Row(row.line, row.cells[indent:]) for row in table]
     nurses, spellings = forms(instance.nurses), spellings_of(instance)
+    table = _with_a_row_a_nurse(source, table, nurses)
     first = next(
         (at for at, row in enumerate(table) if _is_a_nurse(row, nurses, spellings)), len(table)
     )
@@ -78,6 +82,30 @@ def find_grid(instance: RosterInstance, source: Source, days: int | None) -> Gri
         rows.setdefault(name, Row(row.line, cells[:end] if is_spare else cells))
     check_usable(cell for name, row in rows.items() for cell in (name, *row.cells))
     return Grid(header and Row(header.line, labels[:width]), rows, repeats)
+
+
+def _with_a_row_a_nurse(source: Source, table: list[Row], nurses: Collection[str]) -> list[Row]:
+    """A table with a row for each day is turned. Its faults then all have the header's line."""
+    for at, header in enumerate(table[:TITLE_ROWS]):
+        body = [row for row in table[at + 1 :] if row.cells[0].casefold().rstrip(":") not in TOTALS]
+        if not _is_by_day(header, [row.cells[0] for row in body], nurses):
+            continue
+        titles = ["nurse", *header.cells[1:]]
+        kept = [c for c, own in enumerate(titles) if own in nurses or own.casefold() not in _EXTRAS]
+        for row in (row for row in body if len(row.cells) <= kept[-1]):
+            raise source.error(row.line, f"the row has {len(row.cells)} of {len(titles)} cells")
+        return [Row(header.line, [titles[c], *(row.cells[c] for row in body)]) for c in kept]
+    return table
+
+
+def _is_by_day(header: Row, firsts: Sequence[str], nurses: Collection[str]) -> bool:
+    """Nurses may be numbered as days are, and then the corner or the dates must tell."""
+    corner, listed = header.cells[0], [cell for cell in header.cells[1:] if cell in nurses]
+    if not (listed and firsts and all(map(_rank, firsts))) or corner in nurses:
+        return False
+    if all(cell.isdecimal() for cell in listed):
+        return column_name(corner) in ("date", "day") or all(map(readings, firsts))
+    return not any(first in nurses for first in firsts)
 
 
 def dates_of(labels: Sequence[str]) -> set[date]:
@@ -121,7 +149,11 @@ def _is_a_nurse(row: Row, nurses: Collection[str], spellings: Mapping[str, str |
 def _check_days(instance: RosterInstance, source: Source, header: Row) -> None:
     labels = header.cells
     numbers = [int(cell) for cell in labels if cell.isdecimal() and len(cell) < 8]
-    is_shuffled = numbers != sorted(numbers) == list(range(len(numbers)))
+    first, falls = min(numbers, default=0), sum(map(gt, numbers, numbers[1:]))
+    is_a_month = first == 1 and falls == 1 and len(numbers) >= _SHORTEST_MONTH  # as from the 15th
+    is_shuffled = (
+        falls and not is_a_month and sorted(numbers) == [*range(first, first + len(numbers))]
+    )
     is_dated = bool(labels) and all(map(readings, labels))
     if is_shuffled or (is_dated and not dates_of(labels)):
         raise source.error(header.line, "the days are not in order")

@@ -1,0 +1,74 @@
+"""The fronts of admission against moves, beds or equity, by marginal allocation (Fox 1966).
+
+Erlang's loss is convex in the beds (Messerli 1972), so each further bed gains a department less.
+Then the best allocation of any number of beds takes the largest gains, and the dynamic programme
+comes down to sorting. A limit on moves only caps how many beds beyond today's may be taken.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from wardopt.beds.space import BEDS, MOVES, Space, values
+from wardopt.util.arrays import Integers
+
+_NO_GAIN = 1e-13
+"""A point that gains no more admission than this on the next is rounding."""
+
+
+class _Ranking:
+    """Each bed that a department may have beyond its minimum, with the greatest gain first."""
+
+    def __init__(self, space: Space) -> None:
+        self._space, count = space, space.departments
+        beds = np.arange(space.admission.shape[1])
+        is_open = (space.low[:count, None] < beds) & (beds <= space.high[:count, None])
+        owner, number = np.nonzero(is_open)
+        gains = space.admission[owner, number] - space.admission[owner, number - 1]
+        order = np.lexsort((number, -gains))
+        is_new = number[order] > space.current[owner[order]]
+        # No allocation has more beds than the hospital, of today's or of the others.
+        is_kept = np.where(is_new, np.cumsum(is_new), np.cumsum(~is_new)) <= space.total
+        self._owner, self._number = owner[order[is_kept]], number[order[is_kept]]
+        self._is_new = is_new[is_kept]
+
+    def best(self, low: Integers, total: int, most_moves: int) -> Integers | None:
+        """The allocation of `total` beds that admits most; None if there is none."""
+        space, count = self._space, self._space.departments
+        current, spare = space.current[:count], total - int(low.sum())
+        room = most_moves + max(total - int(current.sum()), 0) - np.maximum(low - current, 0).sum()
+        is_open = self._number > low[self._owner]
+        is_open &= ~self._is_new | (np.cumsum(self._is_new & is_open) <= room)
+        takers = self._owner[is_open][:spare]
+        if min(spare, room) < 0 or len(takers) < spare or (low > space.high[:count]).any():
+            return None
+        allocation: Integers = low + np.bincount(takers, minlength=count)
+        return np.append(allocation, space.total - total) if space.against == BEDS else allocation
+
+
+def candidates(space: Space) -> Iterator[Integers]:
+    """For each value of the second objective, the allocation that admits most."""
+    ranking, low = _Ranking(space), space.low[: space.departments]
+    if space.against == BEDS:
+        totals = range(int(low.sum()), space.total + 1)
+        found = (ranking.best(low, total, space.max_moves) for total in totals)
+        yield from (allocation for allocation in found if allocation is not None)
+    elif space.against == MOVES:
+        limits = range(min(space.max_moves, space.total) + 1)
+        found = (ranking.best(low, space.total, limit) for limit in limits)
+        yield from (allocation for allocation in found if allocation is not None)
+    else:
+        while (allocation := ranking.best(low, space.total, space.max_moves)) is not None:
+            yield allocation
+            lowest = space.rates[np.arange(len(low)), allocation].min()
+            low = np.maximum(low, (space.rates <= lowest).sum(axis=1))
+
+
+def undominated(space: Space, allocations: Integers) -> Integers:
+    scores = values(space, allocations)
+    order, kept, most = np.lexsort((-scores[:, 0], -scores[:, 1])), [], -np.inf
+    for row in order.tolist():
+        if scores[row, 0] > most + _NO_GAIN:
+            kept.append(row)
+            most = scores[row, 0]
+    return allocations[kept]
