@@ -1,5 +1,8 @@
 """A problem from outside the package: the tutorial's, and some that are wrong."""
 
+import json
+import subprocess
+import sys
 from itertools import product
 from pathlib import Path
 
@@ -48,6 +51,14 @@ def test_the_tutorial_is_short_and_its_model_agrees_with_brute_force(monday):
     assert (result.status, result.objective) == ("optimal", least)
     assert wardopt.solve(monday.replace(most_overtime=0)).status == "infeasible"
     check_method("greedy", problem="theatres", iterations=20)
+
+
+@pytest.mark.slow
+@pytest.mark.usefixtures("monday")
+def test_pyomo_may_capture_the_output_under_the_real_command():
+    command = [sys.executable, "-m", "wardopt", "solve", EXAMPLE / "monday.toml", "--json"]
+    done = subprocess.run(command, capture_output=True, check=True, timeout=60)
+    assert json.loads(done.stdout)["status"] == "optimal"
 
 
 @pytest.mark.parametrize("ending", ["csv", "xlsx", "json"])

@@ -90,3 +90,13 @@ def test_a_roster_with_its_days_out_of_order_is_refused(tiny, text):
     Path("roster.csv").write_text(text)
     with pytest.raises(wardopt.InputError, match="not in order"):
         wardopt.read_solution(tiny, "roster.csv")
+
+
+@pytest.mark.parametrize(
+    ("instance", "name"), [("unit", "plan-from-wednesday"), ("ward", "roster-row-per-day")]
+)
+def test_the_days_may_be_in_any_column(instance, name):
+    instance, file = wardopt.read(CASES / f"{instance}.toml"), CASES / f"{name}.csv"
+    rows = (line.split(",")[::-1] for line in file.read_text().splitlines())
+    Path("turned.csv").write_text("\n".join(map(",".join, rows)))
+    assert wardopt.read_solution(instance, "turned.csv") == wardopt.read_solution(instance, file)

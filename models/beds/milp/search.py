@@ -59,10 +59,12 @@ def _by_levels(
         if point is None:
             return None
         (answer,) = answers(limited, point.allocation[None, :], point.scores[None, :])
-        context.report(answer.decision)
         return replace(answer, optimal=point.proven)
 
-    front = [*points_by_level(instance, space, options.points, maximise)]
+    front = []
+    for found in points_by_level(instance, space, options.points, maximise):
+        front.append(found)
+        context.report(found.decision)
     return Answer(front=front, message="; ".join(filter(None, notes)))
 
 

@@ -12,7 +12,14 @@ from wardopt.io.dates import WEEKDAYS, DateReader, readings
 from wardopt.io.errors import Faults
 from wardopt.io.names import forms
 from wardopt.io.source import Row, Source
-from wardopt.io.tables import FREE_TEXT, TOTALS, NumberReader, column_name, is_totals
+from wardopt.io.tables import (
+    FREE_TEXT,
+    TOTALS,
+    NumberReader,
+    column_name,
+    is_totals,
+    with_column_first,
+)
 
 _BY_DAY = ("day", "date", "weekday")
 _NUMBERED = re.compile(r"(?:([^\W\d]+)[\s._]*)?(\d{1,5})(?:[.,]0+)?")
@@ -135,6 +142,7 @@ def _table(instance: AdmissionInstance, source: Source) -> tuple[Row, list[Row]]
     rows = source.rows()
     filled = sorted({at for row in rows for at, cell in enumerate(row.cells) if cell}) or [0]
     rows = [Row(row.line, row.cells[filled[0] : filled[-1] + 1]) for row in rows]
+    rows = with_column_first(rows, ("category", *_BY_DAY))
     header = next((r for r in rows if column_name(r.cells[0]) in ("category", *_BY_DAY)), None)
     if header is None:
         raise source.error(1, "a plan's header begins with 'category' or 'day'")

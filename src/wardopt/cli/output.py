@@ -115,8 +115,13 @@ def _stdout_to_stderr() -> Iterator[None]:
     saved = os.dup(1)
     os.dup2(2, 1)
     try:
-        with redirect_stdout(sys.stderr):
-            yield
+        # Not sys.stderr itself: Pyomo deadlocks if it has to capture one descriptor twice.
+        stream = os.fdopen(1, "w", 1, sys.stderr.encoding, "backslashreplace", closefd=False)
+        with redirect_stdout(stream):
+            try:
+                yield
+            finally:
+                stream.flush()
     finally:
         os.dup2(saved, 1)
         os.close(saved)

@@ -115,6 +115,7 @@ def with_quality(row: Summary, quality: FrontQuality, is_exact: bool) -> Summary
         f"up to {epsilon} of the range short of {reference}, "
         f"with {quality.scaled_hypervolume or 0:.1%} of its scaled hypervolume"
     )
+    shortfall = f"as good as {reference}" if epsilon == "0%" else shortfall
     is_said = row.verdict in ("complete", "contradicted")
     return row.replace(
         front=quality, verdict=row.verdict if is_said else f"{shortfall}; {row.verdict}"

@@ -103,6 +103,19 @@ def indent_of(rows: Sequence[Row]) -> int:
     return min((next(at for at, cell in enumerate(r.cells) if cell) for r in rows), default=0)
 
 
+def with_column_first(rows: Sequence[Row], names: Collection[str]) -> list[Row]:
+    """If a header has one of these names, its column is moved to the left."""
+    for position, header in enumerate(rows[:TITLE_ROWS]):
+        if found := [at for at, cell in enumerate(header.cells) if column_name(cell) in names]:
+            at = found[0]
+            moved = (
+                Row(r.line, [*r.cells[at : at + 1], *r.cells[:at], *r.cells[at + 1 :]])
+                for r in rows[position:]
+            )
+            return [*rows[:position], *moved]
+    return [*rows]
+
+
 def is_totals(row: Row) -> bool:
     """Sum is also a name, so that word counts only with nothing but numbers beside it."""
     word, *rest = (cell.casefold().rstrip(":") for cell in row.cells if cell)

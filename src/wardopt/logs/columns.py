@@ -65,7 +65,7 @@ def find_columns(source: Source, head: Sequence[Row], settings: Settings) -> Col
     ]
     if lacking:
         found = ", ".join(repr(cell) for cell in header.cells[:60] if cell)
-        names = " and ".join(map(repr, lacking))
+        names = ", ".join(map(repr, lacking))
         cause = f"the column{'s' * (len(lacking) > 1)} {names} {'are' if lacking[1:] else 'is'}"
         flags = _suggestions(lacking, header, body, {c for own in at.values() for c in own})
         raise NeedsFlagsError(f"{source.place(header.line)}: {cause} missing; found {found}", flags)

@@ -1,6 +1,7 @@
 """Reads a log's rows into arrays, one row at a time so that a million fit in memory."""
 
 import logging
+import re
 from array import array
 from collections.abc import Iterator
 from itertools import chain, islice
@@ -139,7 +140,7 @@ def _units(
             if has_column
             else WHOLE_LOG
         )
-        if not name.isprintable():
+        if re.search(r"[\x00-\x1f\x7f-\x9f]", name):
             raise source.error(
                 lines[(numbers == number).argmax()], f"{name!r} has control characters"
             )

@@ -10,7 +10,14 @@ from wardopt.io.dates import days_between, readings
 from wardopt.io.errors import Faults, InputError, LocatedError, unknown
 from wardopt.io.names import forms
 from wardopt.io.source import Row, Source, check_usable
-from wardopt.io.tables import FREE_TEXT, TITLE_ROWS, TOTALS, column_name, indent_of
+from wardopt.io.tables import (
+    FREE_TEXT,
+    TITLE_ROWS,
+    TOTALS,
+    column_name,
+    indent_of,
+    with_column_first,
+)
 from wardopt.rostering.instance import RosterInstance
 from wardopt.rostering.roster import Roster, shift_of, spellings_of, standard_roster
 
@@ -86,8 +93,9 @@ def find_grid(instance: RosterInstance, source: Source, days: int | None) -> Gri
 
 def _with_a_row_a_nurse(source: Source, table: list[Row], nurses: Collection[str]) -> list[Row]:
     """A table with a row for each day is turned. Its faults then all have the header's line."""
-    for at, header in enumerate(table[:TITLE_ROWS]):
-        body = [row for row in table[at + 1 :] if row.cells[0].casefold().rstrip(":") not in TOTALS]
+    dated = with_column_first(table, ("date",))
+    for at, header in enumerate(dated[:TITLE_ROWS]):
+        body = [row for row in dated[at + 1 :] if row.cells[0].casefold().rstrip(":") not in TOTALS]
         if not _is_by_day(header, [row.cells[0] for row in body], nurses):
             continue
         titles = ["nurse", *header.cells[1:]]
