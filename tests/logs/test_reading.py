@@ -117,14 +117,15 @@ def test_a_stay_across_a_change_of_the_clocks_is_elapsed_time():
     assert (str(last["day"].date()), last["days"]) == ("2026-03-29", pytest.approx(8 / 24))
 
 
-def test_the_long_stays_of_an_export_by_discharge_do_not_thin_the_rates():
-    days = [-40, -25, -12, *(day for day in range(28) for _ in range(5))]
+@pytest.mark.parametrize("early", [[-40, -25, -12], [-8], range(-300, -100, 20)])
+def test_the_long_stays_of_an_export_by_discharge_do_not_thin_the_rates(early):
+    days = [*early, *(day for day in range(28) for _ in range(5))]
     first = datetime(2026, 3, 2)
     rows = (f"{first + timedelta(d):%F},{first + timedelta(max(d, 0) + 1):%F}" for d in days)
     Path("log.csv").write_text("\n".join(["admitted,discharged", *rows]))
     analysis = beds.analyse_log("log.csv")
     assert analysis.departments.loc["All", "arrival_rate"] == 5
-    assert analysis.findings["kind"].tolist() == ["stray date"] * 3
+    assert analysis.findings["kind"].tolist() == ["stray date"] * len(early)
     assert "regularly" in analysis.warnings["All"]
 
 

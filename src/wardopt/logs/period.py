@@ -17,7 +17,7 @@ _WEEK = 7
 _MOST_ANNOUNCED = 3
 _EDGE_SHARE = 0.05
 _TRICKLE = 0.2
-_SURE_SHORTFALL = 4
+_SURE_SHORTFALL = 2
 """A trickle has under that share of the usual rate, and lacks so many admissions even of that."""
 _LONGEST_PERIOD = 400 * 366
 
@@ -94,13 +94,14 @@ def _spans(
 ) -> list[list[int]]:
     """The first and last day of each stretch that is no gap, no stray date and no trickle."""
     stretches = np.split(np.arange(len(days)), np.flatnonzero(np.diff(days) > _GAP) + 1)
-    largest = max(map(len, stretches))
+    largest = max(stretches, key=len)
+    rate = _rate(days[largest])
     kept = [
         own
         for own in stretches
-        if len(own) > _EDGE_SHARE * largest and (len(own) > 2 or largest <= 2)
+        if own is largest
+        or (len(own) > max(_EDGE_SHARE * len(largest), 2) and _rate(days[own]) > _TRICKLE * rate)
     ]
-    rate = sum(map(len, kept)) / sum(days[own[-1]] - days[own[0]] + 1 for own in kept)
     if settings.first is None:
         kept[0] = kept[0][_trickle(days[kept[0]], rate) :]
     if settings.last is None:
@@ -122,6 +123,10 @@ def _spans(
         else:
             findings.add([line], "gap", detail)
     return spans
+
+
+def _rate(days: Integers) -> float:
+    return float(len(days) / (days[-1] - days[0] + 1))
 
 
 def _trickle(days: Integers, rate: float) -> int:
