@@ -81,9 +81,7 @@ class BedAllocation(FullProblem[BedInstance]):
         return {"today": instance.today} if instance.today else {}
 
     def warnings(self, instance: BedInstance, solutions: Sequence[Solution]) -> list[str]:
-        # Only the occupancy pays for parking beds. Fewer of them starve departments on purpose.
-        is_plain = instance.against == "occupancy" or len(solutions) == 1
-        return starvation(instance, solutions) + idleness(instance, solutions) if is_plain else []
+        return starvation(instance, solutions) + idleness(instance, solutions)
 
     def appraise(
         self, instance: BedInstance, decision: Decision, solved: Callable[[], Result]
