@@ -12,7 +12,14 @@ from mkdocs.structure.files import File
 
 ROOT = Path(__file__).parents[2]
 PAGES = {"README.md": "index.md", "CONTRIBUTING.md": "contributing.md"}
-DOWNLOADS = ["examples/*.*", "solvers.toml", "CITATION.cff", "LICENSE"]
+DOWNLOADS = [
+    "examples/*.*",
+    "examples/program/*.*",
+    "examples/theatres/*.*",
+    "solvers.toml",
+    "CITATION.cff",
+    "LICENSE",
+]
 LINK = re.compile(r"(?<=\]\()(?!https?:)[^)#\s]+(?=(?:#[^)]*)?\))")
 
 
