@@ -60,7 +60,8 @@ def _remark(file: str, unmatched: Sequence[str], entries: Sequence[Entry]) -> st
     known = [entry.instance for entry in entries[:_MOST_COMPARED]]
     names = list(dict.fromkeys(unmatched))
     likely = sorted(names[:_MOST_COMPARED], key=lambda name: -_likeness(name, known))[:_MOST_NAMED]
-    listed = ", ".join(map(repr, likely)) + ", ..." * (len(names) > len(likely))
+    others = len(names) - len(likely)
+    listed = ", ".join(map(repr, likely)) + f" and {others:,} more" * bool(others)
     rows = "1 row matches" if len(unmatched) == 1 else f"{len(unmatched):,} rows match"
     return f"In {file}, {rows} no instance of the study. Left unchecked: {listed}."
 
