@@ -1,6 +1,6 @@
-"""The fronts of admission against moves, beds or equity, by marginal allocation (Fox 1966).
+"""The fronts of admission against moves, beds or equity, by marginal allocation.
 
-Erlang's loss is convex in the beds (Messerli 1972), so each further bed gains a department less.
+Erlang's loss is convex in the beds, so each further bed gains a department less.
 Then the best allocation of any number of beds takes the largest gains, and the dynamic programme
 comes down to sorting. A limit on moves only caps how many beds beyond today's may be taken.
 """

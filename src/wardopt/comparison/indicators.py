@@ -17,7 +17,7 @@ Points = NDArray[np.float64]
 """A row a point, turned so that less is better, and sorted by the first objective."""
 
 _SCALED_CORNER = (1.1, 1.1)
-"""A little beyond the worst of both, so that the ends count (Ishibuchi et al. 2018)."""
+"""A little beyond the worst of both, so that the ends count."""
 _LARGEST_ARCHIVE = 100
 """A run with no more points is also held against the best subset of its size."""
 
