@@ -12,12 +12,16 @@ from wardopt.core.context import Context, rely_on_solver
 from wardopt.io.errors import InputError
 from wardopt.run.relay import Relay
 from wardopt.util.arrays import Floats
+from wardopt.util.cpsat import SAFE_PRESOLVE
 
 from ..backends.cpsat import solver_for, whole_bound
 from .explanation import shortage
 from .scaling import Scaled, capacity_rows, scaled, true_bound
 
 _TIE_BREAK_SHARE = 0.25
+_FIRST_PLAN_SHARE = 0.6
+_FEW_CELLS = 200
+"""Categories times days. With no more, any first plan will do."""
 _SETTINGS = {"linearization_level": 2}
 
 
@@ -84,6 +88,9 @@ def search(instance: AdmissionInstance, even: bool, context: Context) -> Answer:
     built, relay = PlanModel(space, numbers), Relay(context)
     if context.initial is not None:
         built.hint(as_plan(context.initial))
+    elif len(built.admit) > _FEW_CELLS and (first := _first_plan(built, context)) is not None:
+        context.report(as_decision(instance, first))
+        built.hint(first)
     solver = solver_for(context, _SETTINGS)
     solver.best_bound_callback = lambda bound: relay.offer_bound(
         true_bound(space, numbers, whole_bound(bound, built.largest)) or None
@@ -114,6 +121,22 @@ def search(instance: AdmissionInstance, even: bool, context: Context) -> Answer:
     return Answer(as_decision(instance, plan), bound=bound, message=message)
 
 
+def _first_plan(built: PlanModel, context: Context) -> Floats | None:
+    """The whole presolve gives a far better one. Its proofs are unsound, so none is taken."""
+    settings = _SETTINGS | {"stop_after_first_solution": True, "use_feasibility_jump": False}
+    solver = solver_for(context, settings, _FIRST_PLAN_SHARE)
+    for name in SAFE_PRESOLVE:
+        setattr(solver.parameters, name, getattr(cp_model.CpSolver().parameters, name))
+    return _solved(built, solver, context)
+
+
+def _solved(built: PlanModel, solver: cp_model.CpSolver, context: Context) -> Floats | None:
+    (status,) = Relay(context).run([lambda: solver.solve(built.model)], solver.stop_search)
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return None
+    return np.array([solver.value(variable) for variable in built.admit], float)
+
+
 def _most_even(
     built: PlanModel, space: Space, plan: Floats, optimum: int, context: Context
 ) -> Floats:
@@ -121,8 +144,5 @@ def _most_even(
     pairs = zip(built.admit, space.high.tolist(), strict=True)
     built.model.minimize(sum(built.square(variable, round(high)) for variable, high in pairs))
     built.hint(plan)
-    solver = solver_for(context, _SETTINGS, _TIE_BREAK_SHARE)
-    (status,) = Relay(context).run([lambda: solver.solve(built.model)], solver.stop_search)
-    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return plan
-    return np.array([solver.value(variable) for variable in built.admit], float)
+    evened = _solved(built, solver_for(context, _SETTINGS, _TIE_BREAK_SHARE), context)
+    return plan if evened is None else evened

@@ -29,3 +29,9 @@ def test_on_a_month_its_exchanges_beat_as_many_plain_moves_and_repeat(deviation,
     assert first.solutions == second.solutions
     assert first.gap < gap
     assert first.objective < wardopt.solve(unit, "anneal", iterations=4_000_000).objective
+
+
+def test_cpsat_alone_ends_near_its_bound_on_a_month():
+    unit = generate(20, 28, 3, seed=0).replace(integer=True, deviation="absolute")
+    result = wardopt.solve(unit, "cpsat", iterations=1000, threads=1)
+    assert result.bound < result.objective < 2 * result.bound
