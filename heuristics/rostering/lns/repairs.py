@@ -102,7 +102,9 @@ class Repairs:
             nurses, days = neighbourhoods.draw(self._regrets(rows), self._rng)
             work = _CPSAT_WORK
         allowed, context = decomposition.pinned(rows, nurses, days), self._incumbent.context
-        repaired, ended = repair(decomposition.data, rows, nurses, allowed, work, context)
+        repaired, ended = repair(
+            decomposition.data, rows, nurses, allowed, work, context, self._incumbent.should_pause
+        )
         penalty = math.inf if repaired is None else self._pricer.penalty(repaired)
         if repaired is not None:
             self._offer(rows, before, repaired, penalty)

@@ -38,7 +38,7 @@ class Incumbent:
         """When the best roster was found, by `clock`."""
         self._gains: dict[int, float] = defaultdict(float)
         self._relay = Relay(context)
-        self._lock = threading.Lock()
+        self._lock, self._ended = threading.Lock(), threading.Event()
 
     @property
     def penalty(self) -> float:
@@ -86,6 +86,10 @@ class Incumbent:
     def is_over(self) -> bool:
         return self.bound >= self.penalty or self.context.should_stop() or self.steps_left <= 0
 
+    def should_pause(self) -> bool:
+        """For a long step: the run is over, or the other threads' searches are waiting for it."""
+        return self._ended.is_set() or self.is_over()
+
     @property
     def steps_left(self) -> float:
         return math.inf if self.context.iterations is None else self.context.iterations - self.steps
@@ -106,10 +110,10 @@ class Incumbent:
 
     def run(self, searches: Sequence[Steps]) -> None:
         """Each on a thread of its own, until one of them ends or the run is over."""
-        ended, (penalty, rows) = threading.Event(), self.best
+        self._ended, (penalty, rows) = threading.Event(), self.best
         if rows is not None:  # the relay drops what is still waiting when its searches end
             self._offer(rows, penalty)
-        self._relay.run([partial(self._drive, search, ended) for search in searches])
+        self._relay.run([partial(self._drive, search, self._ended) for search in searches])
 
     def take_turns(self, shares: dict[Steps, float], until: Steps | None = None) -> Steps:
         """Several searches as one. It ends with `until`, or else with the last of them."""

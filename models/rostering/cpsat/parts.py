@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,7 @@ def best_schedule(
     weights = [math.floor(prices[day, choice] * grid) for _, day, choice in cells]
     priced = cp_model.LinearExpr.weighted_sum([x for x, _, _ in cells], weights)
     built.model.minimize(grid * own + priced)
-    solver, status = _solve(built, context, {"max_deterministic_time": math.inf})
+    solver, status = _solve(built, context, math.inf, context.should_stop)
     if status != cp_model.OPTIMAL:
         return None, math.inf, math.inf if status == cp_model.INFEASIBLE else -math.inf
     row = built.variables.roster(solver.response_proto.solution)[0].astype(np.uint8)
@@ -42,17 +43,23 @@ def best_schedule(
 
 
 def repair(
-    data: Indexed, rows: Rows, nurses: Integers, allowed: Flags, work: float, context: Context
+    data: Indexed,
+    rows: Rows,
+    nurses: Integers,
+    allowed: Flags,
+    work: float,
+    context: Context,
+    should_stop: Callable[[], bool],
 ) -> tuple[Rows | None, bool]:
     """The roster with the best schedules found for these nurses, and whether the search ended.
 
     `work` is in CP-SAT's deterministic seconds.
     """
     built = RosterModel(data.part(nurses, allowed[nurses], rows))
-    if not built.build(context.should_stop):
+    if not built.build(should_stop):
         return None, False
     built.variables.hint(rows[nurses])
-    solver, status = _solve(built, context, {"max_deterministic_time": work})
+    solver, status = _solve(built, context, work, should_stop)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return None, status == cp_model.INFEASIBLE
     repaired = rows.copy()
@@ -60,15 +67,16 @@ def repair(
     return repaired, status == cp_model.OPTIMAL
 
 
-def _solve(built: RosterModel, context: Context, settings: dict[str, Any]) -> tuple[Any, Any]:
+def _solve(
+    built: RosterModel, context: Context, work: float, should_stop: Callable[[], bool]
+) -> tuple[Any, Any]:
     solver = solver_for(context, tuned(1), threads=1)
-    for key, value in settings.items():
-        setattr(solver.parameters, key, value)
+    solver.parameters.max_deterministic_time = work
     done = threading.Event()
 
     def watch() -> None:
         while not done.wait(0.05):
-            if context.should_stop():
+            if should_stop():
                 solver.stop_search()
 
     threading.Thread(target=watch, daemon=True).start()
