@@ -8,7 +8,7 @@ from wardopt.admissions.space import as_plan, space_of
 from wardopt.core.answer import Answer
 from wardopt.core.context import Context, is_proven, off_the_clock
 from wardopt.core.result import Result
-from wardopt.io.errors import InputError
+from wardopt.heuristics.delegating import take_over
 from wardopt.models.admissions import QP
 from wardopt.run.solve import solve
 
@@ -73,10 +73,7 @@ def _call(
         threads=context.threads,
         **more,
     )
-    if result.status == "error" or result.disputes:
-        raise InputError(f"{name}: {'; '.join(result.disputes) or result.message}")
-    context.report(result.solutions[0].decision if result.solutions else None, bound=result.bound)
-    return result
+    return take_over(name, result, context)
 
 
 def _as_answer(result: Result) -> Answer:

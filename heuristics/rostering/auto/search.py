@@ -7,7 +7,7 @@ from threading import Event
 from wardopt.core.answer import Answer
 from wardopt.core.context import Context, off_the_clock
 from wardopt.core.result import Result
-from wardopt.io.errors import InputError
+from wardopt.heuristics.delegating import take_over
 from wardopt.models.rostering.colgen.incumbent import Steps
 from wardopt.models.rostering.colgen.lagrangian.restricted_master import RestrictedMaster
 from wardopt.models.rostering.colgen.lagrangian.root_node import (
@@ -128,10 +128,7 @@ def _call(
         initial=start,
         callback=lambda now: context.report(now.decision, bound=now.bound),
     )
-    if result.status == "error" or result.disputes:
-        raise InputError(f"{name}: {'; '.join(result.disputes) or result.message}")
-    context.report(result.solutions[0].decision if result.solutions else None, bound=result.bound)
-    return result
+    return take_over(name, result, context)
 
 
 def prepare(is_whole: bool) -> None:
