@@ -102,7 +102,7 @@ _HOMES = {
     "study.running": ["StudyPlan", "plan_study", "run_study"],
     "views.pictures": ["plot"],
 }
-_PACKAGES = ("admissions", "beds", "modelling", "rostering", "testing")
+_PACKAGES = ("admissions", "beds", "integrated", "modelling", "rostering", "testing")
 
 if sys.platform == "darwin":
     import_module("wardopt.util.cpsat").load_before_pyarrow()

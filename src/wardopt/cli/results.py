@@ -10,7 +10,7 @@ from wardopt.cli import output
 from wardopt.cli.output import notice
 from wardopt.core.instance import Instance
 from wardopt.core.problems import problem_of
-from wardopt.core.result import Result
+from wardopt.core.result import Result, as_saved
 from wardopt.formats.decisions import evaluate
 from wardopt.io.errors import InputError
 from wardopt.io.writing import ensure_writable, writing_all
@@ -46,7 +46,7 @@ def deliver(
         save(instance, result, targets, picture)
     finally:  # a full disk must not hide the answer as well
         if json:
-            output.print_json(result.to_dict())
+            output.print_json(as_saved(result))
         else:
             show(instance, result)
 

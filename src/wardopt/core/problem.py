@@ -94,6 +94,12 @@ class FullProblem(ABC, Generic[InstanceType]):
     instance_type: type[InstanceType]
     formats: tuple[Format, ...] = ()
     solution_formats: tuple[SolutionFormat, ...] = ()
+    solution_keys: tuple[str, ...] = ()
+    """The keys of a decision that a saved result repeats at its top level.
+
+    Where others define a solution as a JSON object with these keys, and ignore any more, one file
+    is then both their solution and our result. The problem's twisted instances do the same.
+    """
     parameters: type[Frozen] = Frozen
     """The fields of a JSON or TOML instance that may be set while it is read."""
     amendments: Mapping[str, Callable[[Any, Any], Any]] = {}

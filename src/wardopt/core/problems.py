@@ -58,6 +58,12 @@ def problem_named(name: object) -> FullProblem[Any]:
     return problems().get(name) or twisted_problem(problems()[name.removeprefix(TWISTED)])
 
 
+def solution_keys(name: object) -> tuple[str, ...]:
+    """The `solution_keys` of the problem `name`, twisted or not; none if it is not installed."""
+    problem = problems().get(name.removeprefix(TWISTED)) if isinstance(name, str) else None
+    return problem.solution_keys if problem else ()
+
+
 def problem_of(instance: Instance) -> FullProblem[Any]:
     if not isinstance(instance, Instance):
         raise TypeError(f"expected an instance, as from wardopt.read(), not {instance!r:.60}")

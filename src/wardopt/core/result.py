@@ -1,19 +1,19 @@
 """The one result schema, for every problem and method."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
-from wardopt.core.document import Document
+from wardopt.core.document import Document, parse_document
 from wardopt.core.evaluation import Number
 from wardopt.core.goals import Goals
 from wardopt.core.instance import Decision, Declaration, Instance, frozen
-from wardopt.core.problems import problem_named
+from wardopt.core.problems import problem_named, problems, solution_keys
 from wardopt.io.errors import InputError
-from wardopt.io.source import PathArgument
+from wardopt.io.source import PathArgument, Source
 from wardopt.io.validation import Frozen, omitted_if_empty
-from wardopt.io.writing import write_csv
+from wardopt.io.writing import write_csv, write_json
 from wardopt.util.lazy import Lazy
 
 if TYPE_CHECKING:
@@ -80,6 +80,14 @@ class TracePoint(Frozen):
     bound: Number | None
 
 
+def _allow_solution_keys(schema: dict[str, Any]) -> None:
+    """The JSON Schema is of the saved file, which may have these keys beside the fields."""
+    for problem in problems().values():
+        for key in problem.solution_keys:
+            description = f"For the problem {problem.name}: this part of the best decision, again."
+            schema["properties"][key] = {"description": description}
+
+
 class Result(Document):
     """What one run of one method found and proved.
 
@@ -105,6 +113,8 @@ class Result(Document):
         environment: The versions and the machine.
         landmarks: Beside a front, the objectives of decisions such as "today".
     """
+
+    model_config = ConfigDict(json_schema_extra=_allow_solution_keys)
 
     schema_version: Literal[1] = 1
     problem: str
@@ -169,6 +179,8 @@ class Result(Document):
     def save(self, path: PathArgument, instance: Instance | Declaration | None = None) -> None:
         """Write the result as JSON or, by the name's ending, its decision as .csv or .xlsx.
 
+        For the problem `integrated`, the JSON file is also a solution in the competition's form.
+
         Args:
             path: The file.
             instance: With it, a workbook also has the violations, and a roster its dates and cover.
@@ -181,7 +193,7 @@ class Result(Document):
         suffix, problem = Path(path).suffix.lower(), problem_named(self.problem)
         foreign = instance and problem.solution_format(instance, Path(path))
         if suffix not in (".csv", ".xlsx") and not foreign:
-            super().save(path)
+            write_json(path, as_saved(self))
         elif not self.solutions:
             raise InputError(f"{path}: the result has no answer to write; it is {self.status}")
         elif foreign:
@@ -193,6 +205,17 @@ class Result(Document):
         else:
             write_result_book(path, self, instance)
 
+    @classmethod
+    def load(cls, path: PathArgument) -> Self:
+        """Open the JSON file that `save` wrote to `path`, or raise `InputError`."""
+        source = Source.open(path, largest=None)  # whatever was stored must open
+        data = source.json()
+        if edited := edited_keys(data):
+            cause = f"{edited[0]} was edited after the run, so the result's scores don't hold"
+            raise source.error_in_data(edited[:1], f"{cause}; wardopt check scores it afresh")
+        repeated = solution_keys(data.get("problem"))
+        return parse_document(cls, source, {k: v for k, v in data.items() if k not in repeated})
+
     def __repr__(self) -> str:
         found = f"objective {self.objective}, bound {self.bound}"
         if not self.goals.single:
@@ -201,3 +224,19 @@ class Result(Document):
         return f"<{title}: {self.status}, {found}, {self.seconds:.2f} s>"
 
     __str__ = __repr__
+
+
+def as_saved(result: Result) -> dict[str, Any]:
+    """What the file of a `result` holds: its fields, and then its problem's `solution_keys`."""
+    data = result.to_dict()
+    keys = solution_keys(result.problem) if result.solutions else ()
+    return data | {key: data["solutions"][0]["decision"][key] for key in keys}
+
+
+def edited_keys(saved: dict[str, Any]) -> tuple[str, ...]:
+    """The `solution_keys` of a `saved` result that no longer repeat its best decision."""
+    keys = [key for key in solution_keys(saved.get("problem")) if key in saved]
+    try:
+        return tuple(key for key in keys if saved[key] != saved["solutions"][0]["decision"][key])
+    except (LookupError, TypeError):  # it has no such decision
+        return tuple(keys)

@@ -10,7 +10,7 @@ from wardopt.core.evaluation import Evaluation
 from wardopt.core.instance import Decision, Declaration, Instance, frozen
 from wardopt.core.ledger import disputes_over
 from wardopt.core.problems import problem_of
-from wardopt.core.result import Result, Solution
+from wardopt.core.result import Result, Solution, edited_keys
 from wardopt.formats.forms.reading import settings_sheet
 from wardopt.formats.workbooks import Sheet, open_source
 from wardopt.io.decoding import LARGEST_FILE
@@ -45,8 +45,8 @@ def read_solution(instance: Instance | Declaration, path: PathArgument) -> Decis
 
     Args:
         instance: Its names and sizes are what the file is checked against.
-        path: A CSV, xlsx or JSON file, a solution of INRC-I or INRC-II, or a name such as "today".
-            For INRC-II, give the folder of the weeks' files, or any one of them.
+        path: A CSV, xlsx or JSON file, a solution of INRC-I, INRC-II or IHTC-2024, or a name such
+            as "today". For INRC-II, give the folder of the weeks' files, or any one of them.
 
     Returns:
         The decision as plain data; of a front, the first.
@@ -94,6 +94,13 @@ def read_answers(instance: Instance, path: PathArgument) -> list[Answer]:
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         with source.locating():
             return [Answer(problem.decision(instance, data))]
+    if edited := edited_keys(data):
+        # Other programs read only the top level, so that is the answer, and it claims nothing.
+        _log.warning("%s: %s was edited after the run, and is read as it now is.", path, edited[0])
+        stored_decision = entries[0].get("decision") if entries else None
+        parts = stored_decision if isinstance(stored_decision, dict) else {}
+        with source.locating():
+            return [Answer(problem.decision(instance, parts | data))]
     if not entries:
         with source.locating("solutions"):
             raise LocatedError("this result holds no answer")

@@ -21,7 +21,7 @@ def from_frames(problem: str, /, **keys: Any) -> Instance:
     """Build an instance from DataFrames.
 
     Args:
-        problem: "rostering", "beds" or "admissions".
+        problem: "rostering", "beds", "admissions" or "integrated".
         **keys: A DataFrame for each sheet of its workbook, such as `staff`, and its settings, as in
             its TOML file.
 

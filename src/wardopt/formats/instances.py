@@ -39,7 +39,8 @@ def read(path: PathArgument, /, **params: Any) -> Instance:
         **params: The format's parameters, such as `case="1.gen"` for NSPLib.
 
     Returns:
-        A `RosterInstance`, a `BedInstance`, an `AdmissionInstance`, or one of your own problem.
+        A `RosterInstance`, a `BedInstance`, an `AdmissionInstance`, an `IntegratedInstance`, or one
+        of your own problem.
 
     Raises:
         InputError: With the file, the line and the cause of each fault.

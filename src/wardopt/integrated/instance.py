@@ -15,7 +15,10 @@ from wardopt.io.errors import LocatedError, Location, unknown
 from wardopt.io.names import Name
 from wardopt.io.validation import Frozen, Frozenlist, NotBool
 
-# Each limit is ten times the competition's largest, or more. They stop a slip of the keyboard
+NOT_ADMITTED = "none"
+"""A plan's `admission_day` for a patient who is left out."""
+
+# Each limit is many times the competition's largest. They stop a slip of the keyboard
 # from filling the memory, and keep every cost far inside a 64-bit integer.
 MOST_DAYS = 366
 MOST_SHIFTS_A_DAY = 24
@@ -176,7 +179,7 @@ class Patient(Person):
     surgery_due_day: Index | None = None
     surgery_duration: Annotated[int, Field(ge=1, le=LARGEST_AMOUNT), NotBool]
     surgeon_id: str
-    incompatible_room_ids: Annotated[Frozenlist[str], BeforeValidator(_none_as_empty)]
+    incompatible_room_ids: Annotated[Frozenlist[str], BeforeValidator(_none_as_empty)] = ()
 
 
 class IntegratedInstance(Instance):
@@ -198,19 +201,26 @@ class IntegratedInstance(Instance):
         nurses: With their rosters.
     """
 
-    # No key of the competition's has a default, since a default would be left out of a saved file.
     problem: Literal["integrated"] = "integrated"
     days: Annotated[int, Field(ge=1, le=MOST_DAYS), NotBool]
     skill_levels: Annotated[int, Field(ge=1, le=MOST_LEVELS), NotBool]
     shift_types: Frozenlist[Name] = Field(min_length=1, max_length=MOST_SHIFTS_A_DAY)
     age_groups: Frozenlist[Name] = Field(min_length=1, max_length=MOST_LEVELS)
     weights: Weights
-    occupants: Frozenlist[Occupant] = Field(max_length=MOST_PATIENTS)
+    occupants: Frozenlist[Occupant] = Field(default=(), max_length=MOST_PATIENTS)
     patients: Frozenlist[Patient] = Field(min_length=1, max_length=MOST_PATIENTS)
     surgeons: Frozenlist[Surgeon] = Field(min_length=1, max_length=MOST_SURGEONS)
     operating_theaters: Frozenlist[OperatingTheater] = Field(min_length=1, max_length=MOST_THEATRES)
     rooms: Frozenlist[Room] = Field(min_length=1, max_length=MOST_ROOMS)
     nurses: Frozenlist[Nurse] = Field(min_length=1, max_length=MOST_NURSES)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of the JSON file. An empty list is written too, as other solvers expect."""
+        competition_keys = self.model_dump(
+            mode="json", exclude={*Instance.model_fields}, exclude_none=True
+        )
+        labels = {key: getattr(self, key) for key in Instance.model_fields}
+        return labels | competition_keys
 
     def __repr__(self) -> str:
         return f"<IntegratedInstance {self.name}: {describe(self)}>"

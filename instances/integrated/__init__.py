@@ -1,0 +1,1 @@
+"""Hospitals whose admissions, rooms, theatres and nurses are planned together."""

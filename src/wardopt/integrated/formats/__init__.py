@@ -1,0 +1,1 @@
+"""A hospital's files: the competition's instances, workbooks, and a plan as a table."""

@@ -1,0 +1,1 @@
+"""A plan in the terminal and as a picture."""
