@@ -26,7 +26,7 @@ surface: $(VENV)/installed
 	$(BIN)/python -m tests.core.surface
 
 schema: $(VENV)/installed
-	for kind in rostering rostering-json beds admissions modelling study result; do \
+	for kind in rostering rostering-json beds admissions integrated modelling study result; do \
 	  $(BIN)/wardopt schema $$kind > docs/$$kind.schema.json; done
 
 $(VENV)/installed: pyproject.toml

@@ -1,1 +1,1 @@
-"""Hospitals whose admissions, rooms, theatres and nurses are planned together."""
+"""Bundled instances of the integrated problem."""

@@ -19,6 +19,7 @@ PACKAGES = [
     "wardopt",
     "wardopt.admissions",
     "wardopt.beds",
+    "wardopt.integrated",
     "wardopt.modelling",
     "wardopt.rostering",
     "wardopt.testing",

@@ -105,7 +105,8 @@ def boxes(install):
 
 @pytest.mark.usefixtures("boxes")
 def test_a_broken_problem_harms_no_other(caplog):
-    assert list(problems()) == ["admissions", "beds", "modelling", "rostering", "boxes"]
+    ours = ["admissions", "beds", "integrated", "modelling", "rostering"]
+    assert list(problems()) == [*ours, "boxes"]
     assert caplog.text.count("is left out") == 4
     assert wardopt.read("general-hospital").departments
 

@@ -242,6 +242,7 @@ def test_the_published_schemas_are_current(kind):
 def test_the_schemas_take_our_own_files_and_catch_a_misspelt_key():
     paths = [entry.path for entry in bundled().values()] + [*(ROOT / "studies").rglob("*.toml")]
     paths += [ROOT / "examples" / "ward.toml", *(problem_named(p).template for p in PROBLEMS)]
+    paths.append(problem_named("integrated").template)
     checkers = {
         kind: jsonschema.Draft202012Validator(json_schema(model))
         for kind, model in schema_models().items()
@@ -249,7 +250,8 @@ def test_the_schemas_take_our_own_files_and_catch_a_misspelt_key():
     for path in paths:
         is_json, text = path.suffix == ".json", path.read_text(encoding="utf-8")
         data = json.loads(text if is_json else json.dumps(tomllib.loads(text), default=str))
-        checker = checkers[data.get("problem", "study") + "-json" * is_json]
+        kind = data.get("problem", "study")
+        checker = checkers.get(kind + "-json" * is_json, checkers[kind])
         assert [error.message for error in checker.iter_errors(data)] == [], path
         assert not checker.is_valid(data | {"nmae": "x"})
 

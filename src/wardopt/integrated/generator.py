@@ -56,8 +56,8 @@ _WEIGHTS = {
 }
 _MAX_LOAD_BY_SKILL = (10, 12, 15)
 
-# As in the public instances, the patients ask for about all the beds, a fifth more than the
-# surgeons' time, and half of the theatres' time.
+# As in the public instances, the patients ask for about all the beds, all the surgeons' time,
+# and half of the theatres' time.
 _DAILY_PATIENTS_A_ROOM = 0.65
 _DAILY_PATIENTS_A_SURGEON = 2.4
 _DAILY_PATIENTS_A_THEATRE = 1.7
@@ -246,7 +246,8 @@ class _Draft:
 
 def _one_nurse_a_shift(hospital: IntegratedInstance) -> list[dict[str, Any]]:
     """The first nurse on duty takes all the rooms, which is dear but breaks no hard rule."""
-    entries, covered = [], set()
+    entries = []
+    covered: set[tuple[int, str]] = set()
     for nurse in hospital.nurses:
         shifts = {(duty.day, duty.shift) for duty in nurse.working_shifts} - covered
         covered |= shifts

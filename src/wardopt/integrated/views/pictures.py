@@ -205,7 +205,7 @@ def _name_rows(axes: Axes, names: Sequence[str], heights: Sequence[int]) -> None
         tops.append(tops[-1] + height)
     middles = [top + height / 2 for top, height in zip(tops, heights, strict=False)]
     axes.set_yticks(middles, [literal(_shortened(name, 2 * _LETTERS_A_DAY)) for name in names])
-    axes.hlines(tops[1:-1], *axes.get_xlim(), color=_LINE, linewidth=0.5)
+    axes.hlines(tops[1:-1], *axes.get_xlim(), color="0.15", linewidth=0.9)
     axes.set_ylim(tops[-1], 0)
 
 
