@@ -97,6 +97,7 @@ nav:
       - The two competitions: competitions.md
       - Bed allocation: beds.md
       - Admission planning: admissions.md
+      - Integrated planning: integrated.md
   - Reference:
       - Command line: reference.md
       - Ward rules: rules.md
@@ -108,6 +109,7 @@ nav:
           - wardopt.rostering: api/rostering.md
           - wardopt.beds: api/beds.md
           - wardopt.admissions: api/admissions.md
+          - wardopt.integrated: api/integrated.md
           - wardopt.testing: api/testing.md
   - Benchmarks: benchmarks.md
   - Internals:

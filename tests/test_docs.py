@@ -19,7 +19,7 @@ pytestmark = pytest.mark.slow
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.rglob("*.md"))]
 PUBLIC = ["wardopt", "wardopt.rostering", "wardopt.beds", "wardopt.admissions", "wardopt.testing"]
-PUBLIC += ["wardopt.modelling"]
+PUBLIC += ["wardopt.integrated", "wardopt.modelling"]
 STAND_INS = {"Instance2.txt": "curtois.txt", "1.nsp": "nsplib.nsp", "1.gen": "nsplib.gen"}
 STAND_INS |= {"sprint01.xml": "inrc/clinic.xml"}
 """The public benchmarks are not ours to ship, so samples in their formats take their names."""
