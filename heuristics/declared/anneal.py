@@ -44,7 +44,10 @@ def anneal(run: Run, context: Context) -> None:
     landscape, relay, offered = landscape_of(run), Relay(context), np.inf
     node = run.model.objective.node
     low, high, _ = spans_of(run.model)[node]
-    ideal = float(low if landscape.signs[0] > 0 else -high) * landscape.graph.scale[node]
+    ideal = (
+        float(low if landscape.signs[0] > 0 else -high)
+        * landscape.graph.scale[landscape.graph.objective]
+    )
 
     def is_done(walk: Walk) -> bool:
         nonlocal offered

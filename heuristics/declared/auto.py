@@ -1,6 +1,7 @@
 """`auto` for declared models: the exact method, annealing and `lns`, each from the best so far.
 
-`_stages` is the plan, which stops at a proof. The exact method is `cpsat`, or else `milp`.
+`_stages` is the plan, which stops at a proof. The exact method is `cpsat`, or else `milp`. A model
+whose small parts are already too large for that is left to annealing and to its relaxations.
 """
 
 from collections.abc import Iterator
@@ -14,7 +15,7 @@ from wardopt.core.result import Result, Solution
 from wardopt.io.errors import InputError
 
 from .options import SearchOptions
-from .proving import Prover
+from .proving import Prover, has_small_parts
 from .relaxing import relax
 from .run import Run, portion
 
@@ -23,6 +24,9 @@ _FIRST_TRY, _SHORT_ANNEALING, _RELAXING, _IMPROVING, _PROVING = 0.1, 0.12, 0.1, 
 _EXACT_FRONT = 0.6
 _LONG_ANNEALING = 0.8
 """Of what is left by then. One slow cooling is worth more than several quick ones."""
+_FIRST_ANSWER, _FIRST_ANSWER_SECONDS, _FIRST_ANSWER_TRIES = 0.04, 2.0, 3
+"""Where annealing is left alone, it first looks for any feasible answer: for this share of the
+budget, but for no more seconds than these; and then again for twice as long, and so on."""
 _FAR = 0.05
 """If `lns` gains more than this share at once, annealing doesn't suit the model."""
 _LONGEST_FIRST_TRY = 4.0
@@ -54,6 +58,9 @@ def _stages(run: Run) -> Iterator[bool]:
     from .lns import improve
 
     landscape_of(run)  # before the annealer's share begins
+    if not has_small_parts(run.model):
+        yield from _annealing_alone(run)
+        return
     anneal(run, portion(context, _SHORT_ANNEALING, _MOVES))
     yield False
     yield relax(run, _RELAXING)
@@ -71,6 +78,21 @@ def _stages(run: Run) -> Iterator[bool]:
         anneal(run, _rest(context, _MOVES, _LONG_ANNEALING))
         yield False
     yield improve(run, _rest(context, _STEPS))
+
+
+def _annealing_alone(run: Run) -> Iterator[bool]:
+    """As `_stages`: a feasible answer, a bound, and then one slow cooling."""
+    from .anneal import anneal
+
+    context = run.context
+    share = min(_FIRST_ANSWER, _FIRST_ANSWER_SECONDS / (context.time_limit or 1))
+    for doublings in range(_FIRST_ANSWER_TRIES):
+        if best_objective(context) is None:
+            anneal(run, portion(context, share * 2**doublings, _MOVES))
+            yield False
+    yield relax(run, _RELAXING)
+    anneal(run, _rest(context, _MOVES))
+    yield False
 
 
 def _suits_the_exact_method(

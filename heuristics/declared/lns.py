@@ -23,20 +23,23 @@ from wardopt.core.result import Result
 from wardopt.io.errors import InputError, UnavailableError
 from wardopt.modelling.decisions import decision_of, flattened
 from wardopt.modelling.hooks import HOOK_KINDS
-from wardopt.modelling.instance import DeclaredModel, variable_count
+from wardopt.modelling.instance import DeclaredModel, is_compact, variable_count
+from wardopt.modelling.spelling import feasible_values
 from wardopt.run.refuting import unrefuted
 from wardopt.run.relay import Relay
 
 from .anneal import anneal, landscape_of
 from .neighbourhoods import Neighbourhood, Neighbourhoods
 from .options import SearchOptions
+from .proving import has_small_parts
 from .run import Run, portion, solve_exactly
 from .submodel import submodel
 from .valuation import Valuation
 
 _START_SHARE, _START_MOVES = 0.15, 20_000
 """Annealing for a start ends after this share of the time, or so many moves for each variable."""
-_FIRST_SIZE, _SMALLEST_SIZE = 40, 2
+_FIRST_SIZE, _FIRST_SMALL_SIZE, _SMALLEST_SIZE = 40, 6, 2
+"""Variables in a step. The second is for a model whose parts take long to spell out."""
 _GROWTH, _FIRST_GROWTH = 1.12, 1.7
 """Of a size, in a step. Until a kind first meets its limit, it grows faster."""
 _STEP_SECONDS, _STEP_WORK = 0.6, 150
@@ -54,7 +57,7 @@ _SEEDS = 2**31
 @dataclass
 class _Kind:
     neighbourhood: Neighbourhood
-    size: float = _FIRST_SIZE
+    size: float
     growth: float = _FIRST_GROWTH
     gains: float = 1.0
 
@@ -76,10 +79,13 @@ class _Search:
         self._run, self._context, self._relay = run, context, Relay(context)
         self._rng, self._lock = random.Random(context.seed), threading.Lock()
         self.now = now = Valuation(run.model, run.best)
-        self._kinds = [*map(_Kind, Neighbourhoods(now, self._rng).all())]
+        self._domains = feasible_values(run.model) if is_compact(run.model) else {}
+        size = _FIRST_SIZE if has_small_parts(run.model) else _FIRST_SMALL_SIZE
+        self._kinds = [_Kind(one, size) for one in Neighbourhoods(now, self._rng).all()]
         built_in = len(self._kinds)
         for hook in run.hooks.of_kind("neighbourhood"):
-            self._kinds.append(_Kind(partial(run.hooks.neighbourhood, hook, now.values, self._rng)))
+            neighbourhood = partial(run.hooks.neighbourhood, hook, now.values, self._rng)
+            self._kinds.append(_Kind(neighbourhood, size))
         self._untried = self._kinds[built_in:]
         """A user's own come first."""
         self._effort, self._steps, self._failures = 1.0, 0, 0
@@ -120,7 +126,6 @@ class _Search:
         everything = range(now.first)
         freed = everything if kind.size >= now.first else kind.neighbourhood(round(kind.size))
         variables = sorted({*freed})
-        model = now.model if len(variables) == now.first else submodel(now, variables)
         context = copy(self._context)
         context.threads, context.seed = 1, rng.randrange(_SEEDS)
         if context.iterations is None:
@@ -128,6 +133,8 @@ class _Search:
             context.time_limit = min(end, context.time_limit or end)
         else:
             context.iterations = round(self._effort * _STEP_WORK)
+        is_whole = len(variables) == now.first
+        model = now.model if is_whole else submodel(now, variables, self._domains)
         return _Step(kind, now.variables, variables, model, context)
 
     def _solve(self, step: _Step) -> None:

@@ -21,6 +21,7 @@ from itertools import accumulate, islice
 from typing import Any
 
 from wardopt.modelling.instance import Family, spans_of
+from wardopt.modelling.nodes import Node, members_of_tally
 
 from .valuation import Valuation
 
@@ -157,6 +158,9 @@ class Neighbourhoods:
             node = now.node(number)
             if not node.children:
                 return []
+            if node.kind in ("element", "total"):
+                number = rng.choice(self._sources(node))
+                continue
             if (number, sign) not in weights:
                 weights[number, sign] = [*accumulate(self._blame(number, sign))]
             places, blame = range(len(node.children)), weights[number, sign]
@@ -166,6 +170,16 @@ class Neighbourhoods:
                 sign = -sign
             number = node.children[place]
         return [number]
+
+    def _sources(self, node: Node) -> Sequence[int]:
+        """Of the many nodes beneath an element or a total, those on which its value now rests."""
+        now = self._now
+        if node.kind == "element":
+            cell = now.cell_of(node)
+            return node.children[1:] if cell is None else (cell, *node.children[1:])
+        tally = now.node(node.children[0])
+        keys = (parts for parts, _ in members_of_tally(tally) if now.key_of(parts) == node.keys)
+        return [part for parts in keys for part in parts] or tally.children
 
     def _blame(self, number: int, sign: int) -> Iterator[float]:
         """By child: how much of the node's excess it stands for."""

@@ -4,12 +4,24 @@ from wardopt.core.context import Context, rely_on_solver
 from wardopt.core.ledger import Progress
 from wardopt.core.result import Result
 from wardopt.io.errors import UnavailableError
+from wardopt.modelling.instance import DeclaredModel, variable_count
+from wardopt.modelling.spelling import count_cases
 
 from ..delegating import take_over
 from .run import Run, solve_exactly
 
 _NODES_PER_SECOND = 15_000
 """A turn that has less than a second for so many nodes would be spent on encoding and presolve."""
+_SMALL_PART, _PART_SECONDS = 40, 0.6
+"""`lns` is of use if it can encode a part with so many variables in about this time."""
+_MOST_UNTIMED_CASES = 60_000
+"""Spelling out a model's compact nodes counts as no work, so a work limit can't stop it."""
+
+
+def has_small_parts(model: DeclaredModel) -> bool:
+    """Whether a few of its variables, on average, make a sub-model that is quick to spell out."""
+    cases_in_a_part = count_cases(model) / variable_count(model) * _SMALL_PART
+    return cases_in_a_part <= _NODES_PER_SECOND * _PART_SECONDS
 
 
 class Prover:
@@ -17,15 +29,17 @@ class Prover:
 
     def __init__(self, run: Run) -> None:
         self._run = run
+        self._cases = count_cases(run.model)
         self._objective: float | None = None
         self.can_run = True
         """False once it is known that no exact method takes the model."""
 
     def is_worth(self, turn: Context) -> bool:
-        """Whether it has a chance in that time. Under a work limit alone, it always has."""
-        return self.can_run and len(self._run.model.nodes) <= _NODES_PER_SECOND * max(
-            turn.remaining, 1
-        )
+        """Whether it has a chance in that time. Under a work limit alone, it mostly has."""
+        if turn.time_limit is None:
+            return self.can_run and self._cases <= _MOST_UNTIMED_CASES
+        size = len(self._run.model.nodes) + self._cases
+        return self.can_run and size <= _NODES_PER_SECOND * max(turn.remaining, 1)
 
     def solve(self, turn: Context) -> Result | None:
         """From the run's best decision. Its answer and its bound become the run's own."""

@@ -12,7 +12,7 @@ from wardopt.io.errors import InputError
 from wardopt.modelling.hooks import Hook
 from wardopt.modelling.instance import spans_of
 
-from .run import Run, for_a_hook, solve_exactly
+from .run import Run, for_a_hook, portion, solve_exactly
 
 _ROUNDING = 1e-6
 """A bound that is only so far past a value that the objective can have is not rounded further."""
@@ -21,8 +21,12 @@ _ROUNDING = 1e-6
 def relax(run: Run, share: float) -> bool:
     """Report their bounds, found in a `share` of the budget. Returns whether one is infeasible."""
     hooks, is_infeasible = run.hooks.of_kind("relaxation"), False
-    for hook in hooks:
-        if (cost := _least_cost(run, hook, share / len(hooks))) is None:
+    context = portion(run.context, share)
+    for position, hook in enumerate(hooks):
+        # The time that one leaves unused goes to those after it.
+        left = context.remaining / run.context.time_limit if run.context.time_limit else share
+        turns = len(hooks) - position if run.context.time_limit else len(hooks)
+        if (cost := _least_cost(run, hook, left / turns)) is None:
             continue
         rely_on_solver(run.context)  # for the second look at an optimum
         if cost == math.inf:

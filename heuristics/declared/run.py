@@ -9,7 +9,7 @@ from wardopt.core.context import Context, check_time
 from wardopt.core.instance import Declaration, Instance
 from wardopt.core.result import Result
 from wardopt.io.errors import InputError, UnavailableError
-from wardopt.modelling.formulation import formulation_of
+from wardopt.modelling.formulation import declaration_of
 from wardopt.modelling.instance import spans_of, variable_count
 
 from .hooks import Hooks
@@ -28,7 +28,7 @@ class Run:
 
     def __init__(self, instance: Instance, options: SearchOptions, context: Context) -> None:
         self.instance, self.context = instance, context
-        self.formulation = formulation_of(instance, lambda: check_time(context))
+        self.formulation = declaration_of(instance, lambda: check_time(context))
         self.model = self.formulation.model
         self.hooks = Hooks(self.model, options.without)
         self.remarks: list[str] = []

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wardopt.modelling.incremental.arrays import Graph, blank_state
-from wardopt.modelling.incremental.folding import HINGE
 from wardopt.modelling.incremental.scorer import refresh
 from wardopt.modelling.instance import DeclaredModel, Family
+from wardopt.modelling.spelling import feasible_values
 from wardopt.util.arrays import Flags, Floats, Integers, Small
 
 _REAL_DIGITS = 5
@@ -98,26 +98,20 @@ def _twins(families: list[Family], firsts: Integers) -> Small:
 def _allowed_values(model: DeclaredModel, graph: Graph, low: Floats, starts: Integers) -> Flags:
     """A value is ruled out by a rule on its variable alone, or by a limit that it alone passes."""
     is_allowed, counts = np.ones(starts[-1], bool), np.append(np.diff(starts), 0)
-    sole, hard = _sole_variables(model, graph.variables), np.flatnonzero(graph.hard_rules)
-    rules = hard[(sole[hard] >= 0) & (counts[np.maximum(sole[hard], -1)] > 0)]
+    hard = np.flatnonzero(graph.hard_rules)
+    sole = np.maximum(_sole_variables(model, graph.variables)[graph.source[hard]], _NONE)
+    rules, sole = hard[counts[sole] > 0], sole[counts[sole] > 0]
     state = blank_state(graph)
-    for offset in range(counts[sole[rules]].max(initial=0)):  # for all variables at once
+    for offset in range(counts[sole].max(initial=0)):  # for all variables at once
         state.value[: graph.variables] = low + np.minimum(offset, np.maximum(counts[:-1] - 1, 0))
         refresh(graph, state)
-        barred = sole[rules[state.value[rules] > graph.slack[rules]]]
+        barred = sole[state.value[rules] > graph.slack[rules]]
         is_allowed[starts[barred[offset < counts[barred]]] + offset] = False
-
-    node, number = graph.entry_node, graph.entry_number
-    is_limit = (graph.hard_rules > 0) & (graph.kind == HINGE) & (np.diff(graph.child_start) == 0)
-    is_limit[node[number < 0]] = is_limit[graph.cell_node] = False
-    passing = np.flatnonzero(is_limit[node] & (graph.constant[node] + number > graph.slack[node]))
-    places = np.searchsorted(graph.entry_start, passing, side="right") - 1
-    indices = np.searchsorted(graph.key_start, places, side="right") - 1
-    variables, keys = indices[indices < len(low)], graph.key[places[indices < len(low)]]
-    offsets = (keys - low[variables]).astype(np.int64)
-    is_allowed[(starts[variables] + offsets)[(offsets >= 0) & (offsets < counts[variables])]] = (
-        False
-    )
+    for variable, values in feasible_values(model).items():
+        if counts[variable]:
+            is_feasible = np.zeros(counts[variable], bool)
+            is_feasible[np.subtract(values, int(low[variable]))] = True
+            is_allowed[starts[variable] : starts[variable + 1]] &= is_feasible
     return is_allowed
 
 

@@ -4,12 +4,13 @@ The compiled scorer is faster, but it folds most nodes away, and a sub-model nee
 """
 
 import heapq
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from operator import mul
 from typing import Any, assert_never
 
 from wardopt.modelling.instance import SLACK, DeclaredModel, spans_of, variable_count
-from wardopt.modelling.nodes import Node
+from wardopt.modelling.nodes import Node, members_of_tally, position_in
 
 Rank = tuple[Any, Any]
 """The sum of the hard violations, and then the cost. Less is better."""
@@ -46,6 +47,15 @@ class Valuation:
 
     def node(self, number: int) -> Node:
         return self.model.nodes[number - self.first]
+
+    def key_of(self, parts: Sequence[int]) -> tuple[int, ...]:
+        """The values of these whole nodes."""
+        return tuple(int(self.values[part]) for part in parts)
+
+    def cell_of(self, element: Node) -> int | None:
+        """The node that an element now reads, or None if an index is out of range."""
+        position = position_in(element.keys, self.key_of(element.children[1:]))
+        return None if position is None else self.node(element.children[0]).children[position]
 
     def try_changes(self, changes: Mapping[int, float]) -> bool:
         """Give these variables these values, unless that makes the decision worse."""
@@ -92,6 +102,20 @@ class Valuation:
                 return values[children[0]] * values[children[1]]
             case "at most 0":
                 return int(_holds(values[children[0]]))
+            case "array":
+                return [*map(values.__getitem__, children)]
+            case "element":
+                cell = self.cell_of(node)
+                return node.constant if cell is None else values[cell]
+            case "tally":
+                totals: Counter[tuple[int, ...]] = Counter()
+                for parts, number in members_of_tally(node):
+                    totals[self.key_of(parts)] += number  # type: ignore[assignment]
+                return totals
+            case "total":
+                return values[children[0]][node.keys]
+            case "distinct":
+                return len({*map(values.__getitem__, children)})
             case _:
                 assert_never(node.kind)
 

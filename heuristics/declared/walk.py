@@ -1,8 +1,7 @@
 """One thread's annealing, which cools in rounds.
 
 The temperatures come from the cost's changes under some trial moves. Hard rules may be broken on
-the way, each at a price of its own, which rises while it is broken and sinks while it holds. Each
-kind of move is drawn by how often it has lately lowered the cost, for the work that it took.
+the way, at the prices of `prices.py`. `menu.py` says which moves are drawn.
 """
 
 import random
@@ -14,29 +13,30 @@ import numpy as np
 from wardopt.core.context import Context
 from wardopt.modelling.incremental.arrays import blank_state, graph_of
 from wardopt.modelling.incremental.scorer import refresh, smallest_model
+from wardopt.modelling.incremental.tiers import TIERS
 from wardopt.modelling.instance import DeclaredModel
 from wardopt.util.arrays import Floats
 from wardopt.util.rng import new_rng
 from wardopt.util.warming import announcing
 
 from .archive import blank_archive
+from .changes import blank_move
 from .hooks import Hooks
-from .metropolis import Chain, reprice, run_stage
-from .moves import CHANGE, KINDS, blank_move, kinds_for
+from .menu import menu_for, review
+from .metropolis import Chain, run_stage
+from .prices import Prices
 from .shape import shape_of
 
 _STAGE_MOVES, _LONGEST_STAGE, _FEWEST_STAGES = 2000, 10_000, 400
 """Between two looks at the clock and the prices. A stage is long enough to try each change about
 once, or prices would rise before a rule had its chance. A small work limit gets shorter ones."""
 _TRIAL_MOVES = 600
-_HOT, _COLD = 0.15, 0.2
+_HOT, _COLD = 0.4, 0.25
 """The first temperature as a share of the mean change, and the last of a small one."""
 _SMALL_CHANGE = 0.02
 """The quantile that counts as small."""
 _STAGES_BETWEEN_REVIEWS = 20
-"""Then the kinds of move are weighed anew, and sums of reals, which drift, are worked out again."""
-_MENU_LENGTH, _EVEN_SHARE, _MEMORY = 1024, 0.3, 0.7
-"""So much of the work is shared evenly, and so much of a kind's record outlives a review."""
+"""Then the menu is reviewed, and sums of reals, which drift, are worked out again."""
 _MOVES_PER_PROPOSAL = 200
 """A hook's move is Python, and takes as long as some dozens of compiled ones."""
 _MOST_POINTS, _MOST_ARCHIVED_VALUES = 200, 10**7
@@ -49,11 +49,10 @@ class Landscape:
         self.graph = graph_of(model, watch)
         self.shape = shape_of(model, self.graph)
         self.hard = np.flatnonzero(self.graph.hard_rules).astype(np.int64)
-        self.kinds = np.array(kinds_for(self.shape), np.int64)
+        self._model = model
         self.signs = np.zeros(2)
         for at, objective in enumerate(model.objectives):
             self.signs[at] = 1 if objective.sense == "min" else -1
-        self.trial = self.new_chain()
         self.means, self.smalls = self._measured(watch)
         """By objective: the mean change that a move makes, and a small one."""
 
@@ -63,13 +62,15 @@ class Landscape:
         return np.where(self.shape.step, self.shape.low, np.floor(draws * (self.shape.high + 1)))
 
     def _measured(self, watch: Callable[[], None]) -> tuple[Floats, Floats]:
-        graph, state, rng = self.graph, self.trial.state, new_rng(0)
+        graph, trial, rng = self.graph, self.new_chain(), new_rng(0)
+        state, draws = trial.state, np.random.default_rng(0)
         state.value[: graph.variables] = self.any_decision(0, 0)
         refresh(graph, state)
         nodes, seen = [graph.objective, graph.second], np.zeros((_TRIAL_MOVES, 2))
         for row in seen:
             watch()
-            run_stage(graph, self.shape, self.trial, rng, 1, np.inf, False)
+            trial.turn[0] = draws.integers(2**31)  # so that the few moves reach all parts
+            run_stage(graph, self.shape, trial, rng, 1, np.inf, False)
             row[:] = state.value[nodes]
         means, smalls = np.ones(2), np.ones(2)
         for at, changes in enumerate(np.abs(np.diff(seen, axis=0)).T):
@@ -91,10 +92,10 @@ class Landscape:
             record=np.full(2, np.inf),
             archive=blank_archive(points, count),
             move=blank_move(self.shape),
-            menu=np.resize(self.kinds, _MENU_LENGTH),
-            gains=np.zeros(KINDS),
-            work=np.zeros(KINDS),
-            tries=np.zeros(KINDS),
+            menu=menu_for(self._model, self.shape),
+            outlooks=np.zeros(TIERS),
+            turn=np.zeros(1, np.int64),
+            changed=np.zeros(count, np.int64),
         )
 
 
@@ -112,8 +113,7 @@ class Walk:
         self._length, self._stages, self._proposals = max(1, int(length)), 0, 0
         self._began = context.elapsed
         self.means, self.smalls = landscape.means, landscape.smalls
-        self.chain.work[:], self.chain.tries[:] = landscape.trial.work, landscape.trial.tries
-        self._rewrite_menu()
+        self.chain.menu.margins[:] = self.means[0]
         self.go_to(landscape.any_decision(context.seed, thread))
 
     def go_to(self, values: Sequence[float] | Floats) -> None:
@@ -129,21 +129,20 @@ class Walk:
 
         `mean` and `small` are changes of the cost. A `heat` below 1 skips the hottest part.
         """
-        landscape, chain, start = self._landscape, self.chain, self._spent()
-        hot, cold = _HOT * mean, _COLD * small
-        if not self._stages:
-            chain.prices[landscape.hard] *= mean
+        chain, start, hot, cold = self.chain, self._spent(), _HOT * mean, _COLD * small
+        prices = Prices(self._landscape.graph, chain.prices, mean)
         while (spent := self._spent()) < until and not self._context.should_stop():
             if is_done():
                 return
-            temperature = cold * (hot / cold) ** (heat * (until - spent) / (until - start))
+            progress = (spent - start) / (until - start)
+            prices.adjust(chain.state.value, progress)
+            temperature = cold * (hot / cold) ** (heat * (1 - progress))
             self._stage(self._length, temperature)
             self._stages += 1
             self._try_hooks(temperature)
-            reprice(landscape.graph, chain, landscape.hard, mean)
             if self._stages % _STAGES_BETWEEN_REVIEWS == 0:
                 self._refresh()
-                self._rewrite_menu()
+                review(chain.menu, self._python_rng.random())
 
     def _stage(self, moves: int, temperature: float, is_given: bool = False) -> None:
         graph, shape = self._landscape.graph, self._landscape.shape
@@ -166,17 +165,6 @@ class Walk:
             if self._context.should_stop():
                 return
 
-    def _rewrite_menu(self) -> None:
-        chain, kinds = self.chain, self._landscape.kinds
-        rates = chain.gains[kinds] / np.maximum(chain.work[kinds], 1) + 1e-12
-        shares = _EVEN_SHARE / len(kinds) + (1 - _EVEN_SHARE) * rates / rates.sum()
-        efforts = (chain.work + 1) / (chain.tries + 1)
-        shares /= np.maximum(efforts[kinds], efforts[CHANGE])  # a share is of the work
-        places = (np.arange(_MENU_LENGTH) + 0.5) / _MENU_LENGTH
-        chain.menu[:] = kinds[np.searchsorted(np.cumsum(shares / shares.sum()), places)]
-        for record in (chain.gains, chain.work, chain.tries):
-            record *= _MEMORY
-
     def _spent(self) -> float:
         """The share of the budget: of the work or of the time, whichever is further."""
         context = self._context
@@ -190,5 +178,4 @@ class Walk:
 def warm_up() -> None:
     """Load the kernels, or compile them."""
     with announcing("anneal"):
-        landscape = Landscape(smallest_model())
-        reprice(landscape.graph, landscape.trial, landscape.hard, 1.0)
+        Landscape(smallest_model())

@@ -10,9 +10,9 @@ from dataclasses import replace
 from fractions import Fraction
 
 from wardopt.modelling.instance import SLACK
-from wardopt.modelling.nodes import Exact
+from wardopt.modelling.nodes import Exact, size_of
 
-from .programme import Column, Form, Programme, Row, largest_in, size_of
+from .programme import Column, Form, Programme, Row, largest_in
 from .trust import Trust
 
 _LARGEST_REAL_COST = 10**4

@@ -18,7 +18,7 @@ from itertools import chain, compress
 from typing import assert_never
 
 from wardopt.modelling.instance import DeclaredModel, spans_of, variable_count
-from wardopt.modelling.nodes import Node
+from wardopt.modelling.nodes import Node, basic_kind
 from wardopt.util.collector import collector_paused
 
 from .cpsat_arithmetic import largest, product, square, switched
@@ -126,7 +126,7 @@ class Encoding:
             self._add_variable(number)
             return
         node, push = self._nodes[number - self._first], self._pushes[number]
-        match node.kind:
+        match kind := basic_kind(node):
             case "sum":
                 form = self._sum(number, node)
             case "table":
@@ -138,7 +138,7 @@ class Encoding:
             case "product":
                 form = self._product(node.children[0], node.children[1], push)
             case _:
-                assert_never(node.kind)
+                assert_never(kind)
         self._forms[number] = form if isinstance(form, int) else self.writer.simplest(form)
 
     def add_demand(self, demand: Demand) -> None:

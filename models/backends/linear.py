@@ -2,7 +2,7 @@
 
 It shares no encoding with CP-SAT's, so that each checks the other. The passes are:
 
-1. `linear_domains` takes from each variable the values that a hard rule bans. A choice gets a
+1. `modelling/domains.py` takes from each variable the values that a hard rule bans. A choice gets a
    binary column for each value that is left, and any other variable one column.
 2. `linear_folding` turns each node into a linear form. A maximum, a comparison or a product that
    isn't linear by now gets a column with a meaning, but no rows yet.
@@ -21,6 +21,7 @@ from collections.abc import Callable, Sequence
 from itertools import count
 from typing import assert_never
 
+from wardopt.modelling.domains import domains_of, hard_parts
 from wardopt.modelling.instance import (
     SLACK,
     DeclaredModel,
@@ -29,14 +30,13 @@ from wardopt.modelling.instance import (
     spans_of,
     variable_count,
 )
-from wardopt.modelling.nodes import Node
+from wardopt.modelling.nodes import Node, basic_kind
 from wardopt.util.collector import collector_paused
 
 from .linear_assembly import Encoded, Held, assembled
 from .linear_clauses import with_resolvents
 from .linear_cliques import with_cliques
 from .linear_columns import Columns, Free, Linear, Product, affine, constant, value_in
-from .linear_domains import domains_of, hard_parts
 from .linear_folding import Forms, entry_of
 from .linear_rows import Rows, Source
 from .programme import ONE, Form, Programme, Row, combined
@@ -152,10 +152,10 @@ class _Graph:
         return number < len(self.variables) and isinstance(self.variables[number], dict)
 
     def _encoded(self, number: int, node: Node) -> Linear:
-        if node.kind == "table":
+        if (kind := basic_kind(node)) == "table":
             return self._table(node)
         children = [*map(self.linear, node.children)]
-        match node.kind:
+        match kind:
             case "sum" if len(children) == 1:
                 return affine(node.numbers[0], children[0], node.constant)
             case "sum":
@@ -170,7 +170,7 @@ class _Graph:
             case "at most 0":
                 return self.forms.at_most_0(children[0])
             case _:
-                assert_never(node.kind)
+                assert_never(kind)
 
     def _table(self, node: Node) -> Linear:
         (index,), entries = node.children, dict(zip(node.keys, node.numbers, strict=True))

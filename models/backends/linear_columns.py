@@ -10,9 +10,9 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple, assert_never
 
-from wardopt.modelling.nodes import Exact
+from wardopt.modelling.nodes import Exact, size_of
 
-from .programme import ONE, Form, size_of
+from .programme import ONE, Form
 
 _FINEST_GRID = 10**9
 """Values that have no common denominator up to this count as real, as in the graph."""

@@ -18,7 +18,7 @@ from typing import NamedTuple, assert_never
 
 from wardopt.io.errors import InputError
 from wardopt.modelling.instance import Rule
-from wardopt.modelling.nodes import Exact
+from wardopt.modelling.nodes import Exact, size_of
 
 from .linear_clauses import Clause
 from .linear_columns import (
@@ -36,7 +36,7 @@ from .linear_columns import (
 )
 from .linear_folding import Forms, key_of
 from .linear_shapes import mccormick, picked, secants
-from .programme import ONE, Form, Row, Words, combined, largest_in, size_of
+from .programme import ONE, Form, Row, Words, combined, largest_in
 
 BELOW, ABOVE = 1, -1
 """From where a column is held: the sign of the coefficient that asks for it."""

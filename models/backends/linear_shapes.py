@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from wardopt.modelling.nodes import Exact
+from wardopt.modelling.nodes import Exact, size_of
 
 from .linear_columns import Columns, Free, Linear, value_in
-from .programme import ONE, Form, combined, size_of
+from .programme import ONE, Form, combined
 
 _MOST_SECANTS = 64
 """A square of a number with more values is folded first."""

@@ -7,10 +7,10 @@ with all the digits of a double.
 
 from collections.abc import Iterable, Iterator
 
-from wardopt.modelling.nodes import Exact
+from wardopt.modelling.nodes import Exact, size_of
 
 from .names import Names
-from .programme import Form, Programme, size_of
+from .programme import Form, Programme
 
 _WIDEST_LINE = 200
 """Some readers of LP files take no more than 255 characters in a line."""

@@ -6,7 +6,7 @@ from enum import IntFlag
 from fractions import Fraction
 
 from wardopt.modelling.instance import DeclaredModel, Objective, spans_of, user_of, variable_count
-from wardopt.modelling.nodes import LARGEST, Node
+from wardopt.modelling.nodes import COMPACT_KINDS, LARGEST, Node
 
 
 class Push(IntFlag):
@@ -74,7 +74,8 @@ def pushes_from(model: DeclaredModel, roots: Iterable[tuple[int, Push]]) -> list
             for child, factor in zip(children, numbers, strict=True):
                 pushes[child] |= mirrored[push] if factor < 0 else push
             continue
-        if kind == "table" or (kind == "product" and any(spans[c].low < 0 for c in children)):
+        is_signed = kind == "product" and any(spans[child].low < 0 for child in children)
+        if kind == "table" or is_signed or kind in COMPACT_KINDS:
             push = both
         elif kind == "at most 0":
             push = mirrored[push]

@@ -88,11 +88,6 @@ def _chosen(forms: dict[int, Form], solution: Sequence[float]) -> int:
     return max(forms, key=lambda position: value_of(forms[position], solution))
 
 
-def size_of(number: Exact) -> Exact:
-    """As `abs`, of which mypy can't tell that it is exact too."""
-    return number if number >= 0 else -number
-
-
 def largest_in(form: Form) -> Exact:
     """The size of its largest coefficient, or 0."""
     return max(max(form.values(), default=0), -min(form.values(), default=0))

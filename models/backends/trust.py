@@ -10,7 +10,9 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from math import inf, isfinite
 
-from .programme import Programme, size_of
+from wardopt.modelling.nodes import size_of
+
+from .programme import Programme
 
 _VALUES_PER_COEFFICIENT = 1000
 """A value of 10^8 is as near the limit of a solver's precision as a coefficient of 10^5."""

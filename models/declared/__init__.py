@@ -7,6 +7,7 @@ from wardopt.core.instance import Instance
 from wardopt.core.method import Method
 from wardopt.modelling.formulation import outline_of
 from wardopt.modelling.instance import DeclaredModel
+from wardopt.modelling.spelling import spelling_obstacle
 from wardopt.run.registry import imported_late, loading
 
 from ..backends.cpsat_options import check_parameters
@@ -19,7 +20,7 @@ def obstacle_in(instance: Instance, obstacle: Callable[[DeclaredModel], str | No
     """What an `obstacle` function, which looks at one objective, finds with either."""
     model = outline_of(instance)
     each = (model.model_copy(update={"objectives": (own,)}) for own in model.objectives)
-    return next(filter(None, map(obstacle, each)), None)
+    return spelling_obstacle(model) or next(filter(None, map(obstacle, each)), None)
 
 
 def _cpsat_obstacle(instance: Instance, options: DeclaredCpSatOptions) -> str | None:

@@ -8,8 +8,9 @@ from ortools.sat.python import cp_model
 from wardopt.core.context import Context, check_time
 from wardopt.core.instance import Decision, Instance
 from wardopt.core.result import Solution
-from wardopt.modelling.formulation import formulation_of
+from wardopt.modelling.formulation import declaration_of, formulation_of
 from wardopt.modelling.instance import DeclaredModel, spans_of
+from wardopt.modelling.spelling import spelling_obstacle
 
 from ..backends.cpsat import SECOND_OPINION, solver_for
 from ..backends.cpsat_encoding import Encoding
@@ -31,6 +32,8 @@ def rivals_of(instance: Instance, points: Sequence[Point], moment: Context) -> I
     Raises:
         OutOfTimeError: If the moment passes while the model is being built.
     """
+    if spelling_obstacle(declaration_of(instance, lambda: check_time(moment)).model):
+        return
     formulation = formulation_of(instance, lambda: check_time(moment))
     model = formulation.model
     objectives = len(model.objectives) if points else 0

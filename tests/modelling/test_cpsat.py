@@ -17,6 +17,7 @@ from wardopt.io.errors import InputError
 from wardopt.modelling import all_of, any_of, long_runs, lookup, maximum, minimum
 from wardopt.modelling.evaluator import values_after
 from wardopt.modelling.instance import spans_of
+from wardopt.modelling.spelling import spelt_out
 from wardopt.models.backends.cpsat_encoding import Encoding
 from wardopt.models.backends.cpsat_way_out import to_cpsat
 from wardopt.models.backends.cpsat_writer import FALSE
@@ -85,6 +86,7 @@ def check_encoding(model, ways, rng):
     """The optimum is true, a decision costs what it should, and a start is a whole solution."""
     costs = {way: true_cost(model, way) for way in ways}
     feasible = [way for way, cost in costs.items() if cost is not None]
+    model = spelt_out(model)
     best = solved(Encoding(model).cp)
     assert (best and round(best.objective_value)) == min(map(costs.get, feasible), default=None)
     for way in [*rng.sample(ways, 2), *rng.sample(feasible, min(len(feasible), 2))]:

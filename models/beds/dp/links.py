@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from wardopt.beds.space import Space
 from wardopt.modelling.instance import DeclaredModel, spans_of, variable_count
-from wardopt.modelling.nodes import LARGEST, Node, Span
+from wardopt.modelling.nodes import LARGEST, Node, Span, basic_kind
 from wardopt.util.arrays import Floats, Integers
 
 from .graph import Graph, Stage, graph_of
@@ -128,7 +128,7 @@ def _undominated(steps: Integers, admission: Floats, occupancy: Floats) -> Integ
 def _whole(node: Node, span: Span, children: list[tuple[Integers, int]]) -> Integers:
     """A node's values times its denominator, from its children's and their denominators."""
     unit, result = span.denominator, np.array(0)
-    match node.kind:
+    match kind := basic_kind(node):
         case "sum":
             result = result + int(node.constant * unit)
             for number, (values, own) in zip(node.numbers, children, strict=True):
@@ -145,5 +145,5 @@ def _whole(node: Node, span: Span, children: list[tuple[Integers, int]]) -> Inte
             for key, number in zip(node.keys, node.numbers, strict=True):
                 result = np.where(children[0][0] == key, int(number * unit), result)
         case _:
-            assert_never(node.kind)
+            assert_never(kind)
     return result

@@ -10,11 +10,17 @@ from contextlib import contextmanager
 from itertools import product
 
 from wardopt.io.errors import InputError
-from wardopt.modelling.nodes import LARGEST, NODES_BETWEEN_LOOKS, WATCH, Exact, Node, Span, span_of
+from wardopt.modelling.nodes import (
+    LARGEST,
+    MOST_VALUES,
+    NODES_BETWEEN_LOOKS,
+    WATCH,
+    Exact,
+    Node,
+    Span,
+    span_of,
+)
 from wardopt.util.collector import collector_paused
-
-MOST_VALUES = 100_000
-"""That an expression may have for them to be listed, as an index or in `count_distinct`."""
 
 _OPEN = Span(0, LARGEST, 1)
 """An open node is taken to be whole. Whatever relies on that is checked once it is frozen."""
@@ -54,6 +60,13 @@ class Builder:
             self.spans.append(span_of(node, self.spans))
             self._nodes.append(node)
         return number
+
+    def node(self, number: int) -> Node | None:
+        """None for a variable, and for a node that is still open."""
+        return self._nodes[number]
+
+    def constant(self, value: Exact) -> int:
+        return self.add(Node("sum", (), (), value))
 
     def complement(self, number: int) -> int:
         """1 less the node, which is asked for very often."""

@@ -28,6 +28,7 @@ from wardopt.modelling.instance import (
     with_hooks,
 )
 from wardopt.modelling.nodes import Exact, Node
+from wardopt.modelling.spelling import spelt_out
 from wardopt.modelling.twisted import Twisted, family_for, vocabulary_of
 from wardopt.modelling.variables import Variables, members_of
 from wardopt.modelling.vocabulary import Measure, Vocabulary
@@ -171,8 +172,10 @@ class Draft:
         for node in self.builder.taken_for_whole & numbers.keys():
             if not spans_of(model)[numbers[node]].is_whole:
                 raise InputError("< and > are only for whole numbers, and a penalty is not whole")
-        if self.base is None:
+        if self.base is None or self.vocabulary is None:
             return model
+        if not self.vocabulary.takes_compact_twists:
+            model = spelt_out(model, only_feasible=False)
         parts = {"base": self.base, "twist": model, "measures": measures}
         head = {"problem": TWISTED + self.base.problem, "name": name, "note": note}
         twisted = validated(Twisted, head | parts)

@@ -4,6 +4,7 @@ This is the specification. It computes in whole numbers and exact fractions, and
 from a real variable on. It shares no code with any method.
 """
 
+import math
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
@@ -75,9 +76,10 @@ def plain(value: Quantity) -> Number:
     return value
 
 
-def _value_of(node: Node, values: Sequence[Quantity]) -> Quantity:
+def _value_of(node: Node, values: Sequence[Quantity]) -> Any:
+    """A number; but a list for an array, and a `Counter` for a tally."""
     children: list[Any] = [values[child] for child in node.children]
-    result: Quantity
+    result: Any
     match node.kind:
         case "sum":
             result = sum(map(mul, node.numbers, children), node.constant)
@@ -89,9 +91,29 @@ def _value_of(node: Node, values: Sequence[Quantity]) -> Quantity:
             result = int(is_at_most_0(children[0]))
         case "table":
             result = node.numbers[node.keys.index(children[0])] if children[0] in node.keys else 0
+        case "array":
+            result = children
+        case "element":
+            result = _cell(children[0], node.keys, children[1:], node.constant)
+        case "tally":
+            result, width = Counter(), len(children) // len(node.numbers)
+            for start, number in zip(range(0, len(children), width), node.numbers, strict=True):
+                result[tuple(children[start : start + width])] += number
+        case "total":
+            result = children[0][node.keys]
+        case "distinct":
+            result = len(set(children))
         case _:
             assert_never(node.kind)
     return result
+
+
+def _cell(cells: Sequence[Any], shape: Sequence[int], indices: Sequence[Any], default: Any) -> Any:
+    """Of an array that is stored row by row."""
+    if not all(0 <= index < size for index, size in zip(indices, shape, strict=True)):
+        return default
+    places = enumerate(indices, 1)
+    return cells[sum(int(index) * math.prod(shape[place:]) for place, index in places)]
 
 
 def is_at_most_0(value: Quantity) -> bool:

@@ -16,7 +16,7 @@ from wardopt.core.instance import Decision, Instance
 from wardopt.core.problems import problem_of
 from wardopt.core.result import Result
 from wardopt.modelling.evaluator import is_at_most_0, node_values
-from wardopt.modelling.formulation import formulation_of
+from wardopt.modelling.formulation import declaration_of
 from wardopt.modelling.instance import DeclaredModel, Objective, Rule, spans_of
 from wardopt.modelling.nodes import Node
 from wardopt.modelling.twisted import Twisted, twist_values, vocabulary_of
@@ -65,7 +65,7 @@ class _Search:
     def __init__(self, instance: Instance, seconds: float) -> None:
         self._deadline = time.monotonic() + seconds
         if not isinstance(instance, Twisted):
-            instance = formulation_of(instance).model
+            instance = declaration_of(instance).model
         self._instance = instance
         self._model: DeclaredModel = instance.twist if isinstance(instance, Twisted) else instance
         self._hard = [rule for rule in self._model.rules if rule.weight is None]

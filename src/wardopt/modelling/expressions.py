@@ -186,7 +186,7 @@ class Condition(Expression):
 class Choice(Expression):
     """An expression that takes one of some values. If those are numbers, it is a number too."""
 
-    __slots__ = ("_among", "_kinds", "_name", "_worth")
+    __slots__ = ("_among", "_kinds", "_name", "_position", "_worth")
 
     def __init__(
         self,
@@ -195,12 +195,15 @@ class Choice(Expression):
         among: Sequence[Value],
         worth: Callable[[dict[Value, Exact]], Expression],
         kinds: Mapping[Value, Value] | None = None,
+        position: int | None = None,
     ) -> None:
         """`worth` gives the expression that has these numbers for these values, and else 0.
 
         `kinds` has, for some values, another that they also equal, as "N/charge" does "N".
+        `position` is the node that has its value's position, if there is one.
         """
         super().__init__(builder)
+        self._position = position
         self._name, self._among, self._worth = name, among, worth
         self._kinds = kinds or {}
         if self._birth % NODES_BETWEEN_LOOKS == 0:  # there may be millions, before any node
@@ -260,6 +263,25 @@ def worth(choice: Choice, numbers: dict[Value, Exact]) -> Expression:
     return choice._worth(numbers)
 
 
+def coded(expression: Expression, codes: Mapping[Any, int]) -> int:
+    """The node that has the code of the expression's value. `codes` has one for each value."""
+    builder = expression._builder
+    if not isinstance(expression, Choice):
+        return table(builder, node_of(expression), dict(codes))
+    listed = [*map(codes.__getitem__, expression._among)]
+    if expression._position is not None and listed == [*range(len(listed))]:
+        return expression._position
+    return node_of(expression._worth(dict(zip(expression._among, listed, strict=True))))
+
+
+def worth_by_position(
+    builder: Builder, positions: Mapping[Value, int], node: int, numbers: dict[Value, Exact]
+) -> Expression:
+    """As `worth`, for the choice whose value's position is the `node`."""
+    by_position = {positions[value]: number for value, number in numbers.items()}
+    return Expression(builder, table(builder, node, by_position))
+
+
 def builder_of(expression: Expression) -> Builder:
     return expression._builder
 
@@ -305,6 +327,8 @@ def either(builder: Builder, conditions: Iterable[Any]) -> Condition:
 def every(builder: Builder, conditions: Iterable[Any]) -> Condition:
     """The condition that none of them fails."""
     checked = [as_condition(builder, condition) for condition in conditions]
+    if len(checked) == 1:
+        return Condition(builder, node_of(checked[0]))
     failures = {
         node_of(~condition) if condition._node is None else builder.complement(condition._node)
         for condition in checked

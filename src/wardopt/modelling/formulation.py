@@ -2,10 +2,12 @@
 
 A plain model is that already. A problem's instance is its declaration, `problem.model(instance)`.
 A twisted instance is its base's declaration, with the twist replayed on it.
+
+Searches take the model as it was declared. Exact methods take it spelt out in basic nodes.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from wardopt.core.instance import Decision, Instance
@@ -15,9 +17,10 @@ from wardopt.modelling.decisions import decision_of, flattened
 from wardopt.modelling.draft import PENALTY, Draft
 from wardopt.modelling.expressions import as_expression, node_of
 from wardopt.modelling.hooks import hooks_in, proposals
-from wardopt.modelling.instance import DeclaredModel, hooks_of, spans_of, variable_count
+from wardopt.modelling.instance import DeclaredModel, hooks_of, is_compact, spans_of, variable_count
 from wardopt.modelling.model import draft_of
 from wardopt.modelling.replaying import replay
+from wardopt.modelling.spelling import spelt_out
 from wardopt.modelling.twisted import Twisted, from_twist_values, split, vocabulary_of
 from wardopt.modelling.vocabulary import Measure
 from wardopt.util.recent import Recent
@@ -42,11 +45,20 @@ class Formulation:
         return self.plain(decision_of(self.model, values))
 
 
-_recent = Recent[Formulation](2)
+_recent, _recently_spelt = Recent[Formulation](2), Recent[DeclaredModel](1)
 
 
 def formulation_of(instance: Instance, watch: Callable[[], None] = lambda: None) -> Formulation:
-    """`watch` is called now and then while it is declared, and may raise to end that."""
+    """With basic nodes alone. `watch` is called now and then, and may raise to end the work."""
+    declared = declaration_of(instance, watch)
+    if not is_compact(model := declared.model):
+        return declared
+    with watching(watch):
+        return replace(declared, model=_recently_spelt.get(model, lambda: spelt_out(model)))
+
+
+def declaration_of(instance: Instance, watch: Callable[[], None] = lambda: None) -> Formulation:
+    """As `formulation_of`, with the compact nodes left as they are."""
     if isinstance(instance, DeclaredModel):
         return Formulation(instance)
     with watching(watch):
@@ -60,7 +72,7 @@ def outline_of(instance: Instance) -> DeclaredModel:
     """
     if isinstance(instance, Twisted) and vocabulary_of(instance).is_whole:
         return instance.twist
-    return formulation_of(instance).model
+    return declaration_of(instance).model
 
 
 def _formulated(instance: Instance) -> Formulation:
@@ -68,7 +80,7 @@ def _formulated(instance: Instance) -> Formulation:
         problem = problem_of(instance)
         model, vocabulary = problem.model(instance).freeze(), problem.vocabulary(instance)
         assert isinstance(model, DeclaredModel)
-        return Formulation(model, vocabulary.nested, vocabulary.plain)
+        return Formulation(model, vocabulary.nested, vocabulary.tidy)
     declared = problem_of(instance.base).model(instance.base)
     draft, vocabulary = draft_of(declared), vocabulary_of(instance)
     nodes = {measure: node_in(draft, measure) for measure in instance.measures}

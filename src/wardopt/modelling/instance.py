@@ -13,7 +13,7 @@ from wardopt.io.errors import LocatedError
 from wardopt.io.names import Name
 from wardopt.io.validation import Frozen, Frozenlist
 from wardopt.modelling.hooks import Hook
-from wardopt.modelling.nodes import LARGEST, Exact, Node, Span, span_of
+from wardopt.modelling.nodes import COMPACT_KINDS, LARGEST, MOST_VALUES, Exact, Node, Span, span_of
 
 Value = StrictBool | StrictInt | StrictFloat | str | None
 """What a variable can be in a decision."""
@@ -25,7 +25,9 @@ MOST_VARIABLES = 5_000_000
 SLACK = 1e-7
 """A comparison that involves a real variable holds if it is missed by no more than this."""
 
-_CHILDREN = {"product": 2, "at most 0": 1, "table": 1}
+_CHILDREN = {"product": 2, "at most 0": 1, "table": 1, "total": 1}
+_COLLECTION_OF = {"element": "array", "total": "tally"}
+"""The kinds that read a node whose value is no number, each with that node's kind."""
 
 
 class Family(Frozen):
@@ -134,15 +136,18 @@ class DeclaredModel(Instance):
         if not 0 < variable_count(self) <= MOST_VARIABLES:
             raise LocatedError(f"a model has 1 to {MOST_VARIABLES:,} variables", ("variables",))
         spans = [span for family in self.variables for span in [family.span] * family.size]
+        collections: dict[int, Node] = {}
         for position, node in enumerate(self.nodes):
-            if fault := _fault_of(node, spans):
+            if fault := _fault_of(node, spans) or _compact_fault_of(node, spans, collections):
                 raise LocatedError(f"node {len(spans)} {fault}", ("nodes", position))
+            if node.kind in ("array", "tally"):
+                collections[len(spans)] = node
             spans.append(span_of(node, spans))
         roots = [
             *(objective.node for objective in self.objectives),
             *(rule.size for rule in self.rules),
         ]
-        if not all(0 <= root < len(spans) for root in roots):
+        if not all(0 <= root < len(spans) and root not in collections for root in roots):
             raise ValueError("a rule or an objective names a node that there isn't")
         self._spans = Aside(spans)
         for number in (number for number, span in enumerate(spans) if span.size > LARGEST):
@@ -164,6 +169,37 @@ def _fault_of(node: Node, spans: list[Span]) -> str | None:
     if node.kind == "table" and not spans[node.children[0]].is_whole:
         return "looks up a value that is not whole"
     return None
+
+
+def _compact_fault_of(node: Node, spans: list[Span], collections: dict[int, Node]) -> str | None:
+    """`collections` are the arrays and tallies so far, by their numbers."""
+    operands = node.children[1:] if node.kind in _COLLECTION_OF else node.children
+    if collections and not collections.keys().isdisjoint(operands):
+        return "takes an array or a tally for a number"
+    if node.kind not in COMPACT_KINDS:
+        return None
+    for low, high, denominator in {*map(spans.__getitem__, operands)}:
+        if denominator != 1 or (node.kind != "array" and high - low >= MOST_VALUES):
+            return "needs children that are whole, and have not too many values"
+    if node.kind == "tally" and (not node.numbers or len(operands) % len(node.numbers)):
+        return "needs a key for each number"
+    if node.kind not in _COLLECTION_OF:
+        return None
+    source = collections.get(node.children[0])
+    if source is None or source.kind != _COLLECTION_OF[node.kind]:
+        return f"reads no {_COLLECTION_OF[node.kind]}"
+    if node.kind == "total":
+        fits = len(node.keys) * len(source.numbers) == len(source.children)
+    else:
+        is_shaped = len(node.keys) == len(operands) and min(node.keys, default=0) > 0
+        is_whole = node.constant.denominator == 1
+        fits = is_shaped and is_whole and math.prod(node.keys) == len(source.children)
+    return None if fits else f"doesn't fit its {source.kind}"
+
+
+def is_compact(model: DeclaredModel) -> bool:
+    """Whether it has a node that exact methods need spelt out."""
+    return any(node.kind in COMPACT_KINDS for node in model.nodes)
 
 
 def spans_of(model: DeclaredModel) -> list[Span]:

@@ -34,6 +34,8 @@ _KEPT_MODELS = 4
 class DeclaredVocabulary(Vocabulary):
     """All that a declaration has: its variables, its named expressions and its soft rules."""
 
+    takes_compact_twists = True
+
     def __init__(self, model: Model) -> None:
         frozen, self._draft = model.freeze(), draft_of(model)
         assert isinstance(frozen, DeclaredModel)

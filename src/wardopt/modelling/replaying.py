@@ -35,7 +35,12 @@ def replay(
     value `stand_in`.
     """
     builder, families = draft.builder, model.variables[: len(model.variables) - len(measured)]
-    numbers = [node for family in families for node in _nodes_for(family, draft, stand_in)]
+    used = {child for node in model.nodes for child in node.children}
+    used.update((rule.size for rule in model.rules), (aim.node for aim in model.objectives))
+    numbers: list[int] = []
+    for family in families:
+        is_used = not used.isdisjoint(range(len(numbers), len(numbers) + family.size))
+        numbers += _nodes_for(family, draft, stand_in, is_used)
     numbers += map(node_for, measured) if node_for else ()
     # Where a real measure has become an exact expression, the evaluator's slack must be said.
     has_reals = any(family.kind == "real" for family in draft.families)
@@ -91,13 +96,19 @@ def retwisted(instance: Twisted, base: Instance) -> Twisted:
     return found
 
 
-def _nodes_for(family: Family, draft: Draft, stand_in: Callable[[str], Value]) -> Iterator[int]:
+def _nodes_for(
+    family: Family, draft: Draft, stand_in: Callable[[str], Value], is_used: bool
+) -> Iterator[int]:
+    """The draft's node for each of the family's variables. Unless it `is_used`, any will do."""
     if family.name not in draft.declared:
         draft.declare(family)
     position = [own.name for own in draft.families].index(family.name)
     own, first = draft.families[position], sum(f.size for f in draft.families[:position])
     if (own.kind == "choice") != (family.kind == "choice") or len(own.axes) != len(family.axes):
         raise InputError(f"the twist's variable {family.name} is no longer of the same kind")
+    if not is_used:
+        yield from [draft.builder.constant(0)] * family.size
+        return
     nodes = dict(zip(product(*own.axes), draft.variables[first:], strict=False))
     if lost := [value for value in own.among if value not in family.among]:
         raise InputError(f"the twist doesn't know the value {lost[0]!r} of {family.name}")

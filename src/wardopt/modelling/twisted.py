@@ -12,7 +12,7 @@ from wardopt.core.problems import TWISTED, problem_named, problem_of
 from wardopt.io.errors import LocatedError
 from wardopt.io.validation import Frozenlist
 from wardopt.modelling.hooks import warn_of_lost_hooks
-from wardopt.modelling.instance import Aside, DeclaredModel, Family, hooks_of
+from wardopt.modelling.instance import Aside, DeclaredModel, Family, hooks_of, is_compact
 from wardopt.modelling.vocabulary import Measure, Vocabulary
 
 
@@ -71,6 +71,8 @@ class Twisted(Instance):
             raise LocatedError(f"must be {TWISTED + self.base.problem!r}", ("problem",))
         vocabulary = problem_of(self.base).vocabulary(self.base)
         self._vocabulary = Aside(vocabulary)
+        if not vocabulary.takes_compact_twists and is_compact(self.twist):
+            raise LocatedError(f"a twist on {self.base.problem} has basic nodes only", ("twist",))
         senses = problem_of(self.base).goals_for(self.base).senses
         own, families = vocabulary.families, self.twist.variables
         for measure in self.measures:

@@ -248,6 +248,10 @@ class TwistedProblem(ModelledProblem[Twisted]):
     def _fits_the_base(self, result: Result) -> bool:
         if len(result.solutions) > 1 and self.base.goals.single:
             return False
+        if self.base.solution_keys:
+            return all(
+                {*point.decision} == {*self.base.solution_keys} for point in result.solutions
+            )
         is_added = (self._has_added(point.decision) for point in result.solutions)
         return self.base.decision_name is not None and not any(is_added)
 

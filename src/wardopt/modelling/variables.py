@@ -7,9 +7,16 @@ from typing import Any
 
 from wardopt.io.errors import InputError, unknown
 from wardopt.modelling.builder import Builder
-from wardopt.modelling.expressions import Choice, Expression, table
+from wardopt.modelling.expressions import (
+    Choice,
+    Expression,
+    builder_of,
+    coded,
+    node_of,
+    worth_by_position,
+)
 from wardopt.modelling.instance import Family, Value, variable_name
-from wardopt.modelling.nodes import Exact
+from wardopt.modelling.nodes import Node
 
 
 class Variable(Expression):
@@ -33,6 +40,7 @@ class Variables:
 
     def __init__(self, family: Family, members: Sequence[Expression]) -> None:
         self._family = family
+        self._array: int | None = None
         self._members = dict(zip(product(*family.axes), members, strict=True))
 
     def __getitem__(self, labels: Any) -> Any:
@@ -42,7 +50,7 @@ class Variables:
             return found
         name = self._family.name
         if any(isinstance(label, Expression) for label in given):
-            raise InputError(f"{name}: for an expression as an index, write lookup(table, index)")
+            raise InputError(f"{name}: for an expression as an index, write lookup({name}, index)")
         if any(isinstance(label, slice) for label in given):
             raise InputError(f"{name} takes no slice; write [{name}[a, b] for b in labels]")
         if len(key) != len(axes):
@@ -60,6 +68,19 @@ class Variables:
         return f"<{len(self)} variables {self._family.name}>"
 
 
+def family_of(variables: Variables) -> Family:
+    return variables._family
+
+
+def array_of(variables: Variables) -> int:
+    """The node that has them all, for elements to read. They are choices, or whole."""
+    if variables._array is None:
+        positions = {value: at for at, value in enumerate(variables._family.among)}
+        cells = tuple(coded(x, positions) if positions else node_of(x) for x in variables)
+        variables._array = builder_of(next(iter(variables))).add(Node("array", cells))
+    return variables._array
+
+
 def by_name(families: Sequence[Family], members: Iterator[Any]) -> dict[str, Any]:
     """A solver's variables, given in the model's order, by name and indexed as in a `Model`."""
     named: dict[str, Any] = {}
@@ -75,16 +96,13 @@ def members_of(
     """A family's variables, which have these nodes. `kinds` is as for `Choice`."""
     positions = {value: position for position, value in enumerate(family.among)}
 
-    def worth(node: int, numbers: dict[Value, Exact]) -> Expression:
-        by_position = {positions[value]: number for value, number in numbers.items()}
-        return Expression(builder, table(builder, node, by_position))
-
     members: list[Expression] = []
     for node, labels in zip(nodes, product(*family.axes), strict=True):
         member: Variable | ChoiceVariable
         if family.kind == "choice":
             name = variable_name(family.name, labels)
-            member = ChoiceVariable(builder, name, family.among, partial(worth, node), kinds)
+            worth = partial(worth_by_position, builder, positions, node)
+            member = ChoiceVariable(builder, name, family.among, worth, kinds, position=node)
         else:
             member = Variable(builder, node)
         member.key = family.name, *labels

@@ -52,6 +52,8 @@ class Vocabulary(ABC):
     """Whether its objective is just the penalty, so that a twist's soft rules are added to it."""
     is_whole = False
     """Whether its declaration is sure to have whole numbers alone, so that any solver takes it."""
+    takes_compact_twists = False
+    """Whether its twists may keep compact nodes, as they may if only the generic methods run."""
 
     @abstractmethod
     def nested(self, decision: Decision) -> Decision:
@@ -60,6 +62,10 @@ class Vocabulary(ABC):
     @abstractmethod
     def plain(self, nested: Decision) -> Decision:
         """The way back from `nested`. Other variables beside the instance's are passed over."""
+
+    def tidy(self, nested: Decision) -> Decision:
+        """As `plain`, where there is no twist. It may drop what only a twist could be about."""
+        return self.plain(nested)
 
     @abstractmethod
     def span(self, measure: Measure) -> Span:

@@ -1,4 +1,4 @@
-"""The words that Python's operators lack. Each is put together from the graph's five nodes.
+"""The words that Python's operators lack. Each is put together from the graph's nodes.
 
 Given only plain numbers, each gives a plain number, so data needs no special case.
 """
@@ -8,11 +8,10 @@ from numbers import Integral
 from typing import Any
 
 from wardopt.io.errors import InputError
-from wardopt.modelling.builder import MOST_VALUES, Builder
+from wardopt.modelling.builder import Builder
 from wardopt.modelling.expressions import (
     Choice,
     Expression,
-    among,
     as_expression,
     builder_of,
     either,
@@ -26,8 +25,17 @@ from wardopt.modelling.expressions import (
     table,
     worth,
 )
+from wardopt.modelling.indexing import (
+    NO_DEFAULT,
+    count_values,
+    element,
+    is_worth_indexing,
+    tallied,
+    values_of,
+)
 from wardopt.modelling.instance import Value
 from wardopt.modelling.nodes import Exact
+from wardopt.modelling.variables import Variables
 
 
 class _Truth(int):
@@ -122,20 +130,28 @@ def count_distinct(*values: Any) -> Any:
     Raises:
         InputError: If one is real, or has too many values.
     """
+    listed, builder = _gathered(values)
+    if builder is not None and is_worth_indexing([(one,) for one in listed]):
+        return count_values(builder, listed)
     holders: dict[Any, list[Any]] = {}
-    for one in _gathered(values)[0]:
-        for value in _values_of(one, "count_distinct"):
+    for one in listed:
+        for value in values_of(one, "count_distinct"):
             holders.setdefault(value, []).append(_is(one, value))
     return sum(any_of(conditions) for conditions in holders.values())
 
 
-def lookup(table: Sequence[Any] | Mapping[Any, Any], *index: Any) -> Any:
+def lookup(
+    table: Sequence[Any] | Mapping[Any, Any] | Variables, *index: Any, default: Any = NO_DEFAULT
+) -> Any:
     """The entry of a table at the value of an expression.
 
     Args:
-        table: A list or a dict. It needs an entry for each value that the index can have. Its
-            entries are numbers, expressions, choices, or plain values such as names.
-        *index: A choice or a whole expression. With several, the table is nested that deep.
+        table: A list or a dict, whose entries are numbers, expressions, choices, or plain values
+            such as names. Or all the variables of one name, which is far quicker if they are many.
+        *index: A choice or a whole expression. With several, the table is nested that deep, or
+            the variables have so many axes.
+        default: The plain value where the table has no entry. Without it, the table needs an entry
+            for each value that the index can have.
 
     Returns:
         An expression or, if some entry is no number, a choice.
@@ -145,12 +161,18 @@ def lookup(table: Sequence[Any] | Mapping[Any, Any], *index: Any) -> Any:
     """
     if not index:
         raise InputError("lookup takes a table and an index")
+    if isinstance(table, Variables):
+        return element(table, index, default)
     first, *others = index
     entries = {}
-    for key in _values_of(first, "lookup"):
+    for key in values_of(first, "lookup"):
         is_by_kind = isinstance(first, Choice) and isinstance(table, Mapping) and key not in table
-        entry = _entry(table, kind_of(first, key) if is_by_kind else key)
-        entries[key] = lookup(entry, *others) if others else entry
+        if (entry := _entry(table, kind_of(first, key) if is_by_kind else key)) is not NO_DEFAULT:
+            entries[key] = lookup(entry, *others, default=default) if others else entry
+        elif default is NO_DEFAULT:
+            raise InputError(f"lookup: the index can be {key!r}, for which the table has no entry")
+        else:
+            entries[key] = default
     if not isinstance(first, Expression):
         return entries[first]
     if all(map(_is_numeric, entries.values())):
@@ -163,7 +185,8 @@ def sum_by(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
 
     Args:
         pairs: Each a key and an amount. A key is a choice, a whole expression or a plain value, or
-            a tuple of those. An amount is a number or an expression.
+            a tuple of those. An amount is a number or an expression. Large models are far
+            quicker with numbers.
 
     Returns:
         For each value that some key can have, the sum of the amounts whose key has it.
@@ -171,11 +194,14 @@ def sum_by(pairs: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
     Raises:
         InputError: If a key is real, or has too many values.
     """
-    totals: dict[Any, Any] = {}
-    for key, amount in pairs:
+    listed = [*pairs]
+    if (totals := tallied(listed)) is not None:
+        return totals
+    totals = {}
+    for key, amount in listed:
         cases: list[tuple[tuple[Any, ...], list[Any]]] = [((), [])]
         for part in key if isinstance(key, tuple) else (key,):
-            ways = [(value, _is(part, value)) for value in _values_of(part, "sum_by")]
+            ways = [(value, _is(part, value)) for value in values_of(part, "sum_by")]
             cases = [((*at, v), [*met, holds]) for at, met in cases for v, holds in ways]
         for at, conditions in cases:
             value = at if isinstance(key, tuple) else at[0]
@@ -270,24 +296,12 @@ def _gathered(arguments: Sequence[Any], needing: str = "") -> tuple[list[Any], B
     return listed, None
 
 
-def _values_of(one: Any, word: str) -> Sequence[Any]:
-    if not isinstance(one, Expression):
-        return [one]
-    if isinstance(one, Choice):
-        return among(one)
-    builder, node = builder_of(one), node_of(one)
-    if not builder.spans[node].is_whole or (values := builder.values(node)) is None:
-        raise InputError(
-            f"{word} needs a choice, or a whole expression with at most {MOST_VALUES:,} values"
-        )
-    return sorted(values)
-
-
 def _is(one: Any, value: Any) -> Any:
     return has_one_of(one, [value]) if isinstance(one, Expression) else True
 
 
 def _entry(table: Any, key: Any) -> Any:
+    """`NO_DEFAULT` if there is none."""
     if isinstance(table, Mapping):
         if key in table:
             return table[key]
@@ -295,7 +309,7 @@ def _entry(table: Any, key: Any) -> Any:
         raise InputError(f"lookup takes a list or a dict, not {table!r:.40}")
     elif isinstance(key, int) and 0 <= key < len(table):
         return table[key]
-    raise InputError(f"lookup: the index can be {key!r}, for which the table has no entry")
+    return NO_DEFAULT
 
 
 def _is_numeric(entry: Any) -> bool:
@@ -328,7 +342,7 @@ def _choice_lookup(index: Expression, entries: dict[Any, Any]) -> Choice:
     def worth_of(entry: Any, numbers: dict[Value, Exact]) -> Any:
         if not isinstance(entry, Expression):
             return numbers.get(entry, 0)
-        own = {value: numbers[value] for value in _values_of(entry, "lookup") if value in numbers}
+        own = {value: numbers[value] for value in values_of(entry, "lookup") if value in numbers}
         return _by_constants(entry, own) if own else 0
 
     def looked_up(numbers: dict[Value, Exact]) -> Expression:
@@ -338,7 +352,7 @@ def _choice_lookup(index: Expression, entries: dict[Any, Any]) -> Choice:
             return found >= 1
         return found
 
-    values = [value for entry in entries.values() for value in _values_of(entry, "lookup")]
+    values = [value for entry in entries.values() for value in values_of(entry, "lookup")]
     return Choice(
         builder_of(index), "the entry that is looked up", [*dict.fromkeys(values)], looked_up
     )

@@ -6,7 +6,7 @@ from typing import Any
 from wardopt.core.instance import Decision, Declaration, Instance, frozen
 from wardopt.formats.decisions import decision_from
 from wardopt.io.errors import InputError
-from wardopt.modelling.formulation import formulation_of
+from wardopt.modelling.formulation import declaration_of
 from wardopt.modelling.incremental.numbering import Numbering
 from wardopt.modelling.instance import spans_of
 from wardopt.run.solve import untimed
@@ -31,15 +31,17 @@ class IncrementalModel:
     def __init__(self, model: Instance | Declaration, decision: Any = None) -> None:
         if not isinstance(instance := frozen(model), Instance):
             raise InputError(f"expected a wardopt.Model, not {model!r:.60}")
-        self._formulation = formulation_of(instance)
+        self._formulation = declaration_of(instance)
         with untimed():
             from wardopt.modelling.incremental import arrays, scorer
 
             scorer.warm_up()
         declared = self._formulation.model
-        self._kernels, self._graph = scorer, arrays.graph_of(declared)
+        graph = arrays.graph_of(declared)
+        self._kernels, self._graph = scorer, graph
         self._numbering = Numbering(declared)
-        self._aims = {objective.name: objective.node for objective in declared.objectives}
+        names, nodes = (aim.name for aim in declared.objectives), (graph.objective, graph.second)
+        self._aims = dict(zip(names, nodes, strict=False))
         self._prices = self._graph.hard_rules / self._graph.scale
         self._state, first = arrays.blank_state(self._graph), self._graph.variables
         self._state.value[:first] = [float(span.low) for span in spans_of(declared)[:first]]

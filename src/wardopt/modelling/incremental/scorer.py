@@ -1,16 +1,21 @@
 """Follows a change of some variables up the graph, a level at a time, and can take it back.
 
-A move costs what it touches: a node is looked at only if a child of it has changed, a total adds
-the difference, and of the tables on an index only those with the old or the new key are woken. A
-total that stays on the flat side of its limit is only noted, and wakes nothing.
+A move costs what it touches: a node is looked at only if an input of it has changed, and then a
+total adds the difference. A total that stays on the flat side of its limit is only noted, and wakes
+nothing. `wiring.py` explains the edges.
+
+A move is: `propose` for each change, `settle` for each tier in turn, and then `keep` or
+`take_back`. It may be taken back after any tier.
 """
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 
-from wardopt.modelling.incremental.arrays import Graph, State, blank_state, graph_of
-from wardopt.modelling.incremental.folding import ABSOLUTE, AT_MOST_0, HINGE, IS_0, MAX, PRODUCT
+from wardopt.modelling.incremental.arrays import NONE, Graph, State, blank_state, graph_of
+from wardopt.modelling.incremental.steps import ABSOLUTE, AT_MOST_0, ELEMENT, HINGE, IS_0, PRODUCT
+from wardopt.modelling.incremental.wiring import CELL, COUNT, MATRIX, READERS, RIVAL, TABLE, TERM
 from wardopt.modelling.instance import DeclaredModel
 from wardopt.util.arrays import Floats, Integers
 from wardopt.util.jit import inner, kernel
@@ -18,187 +23,268 @@ from wardopt.util.warming import announcing
 
 QUEUED, RESCAN = 1, 2
 
-
-@inner
-def _wake(graph: Graph, state: State, node: int) -> None:
-    """To be called before its total is changed."""
-    if not state.mark[node]:
-        level, place = graph.level[node], np.uint64(state.touched[0])
-        state.queue[graph.level_start[level] + state.queued[level]] = node
-        state.queued[level] += 1
-        state.mark[node], state.trail[place] = QUEUED, node
-        state.value_before[place], state.total_before[place] = state.value[node], state.total[node]
-        state.touched[0] += 1
+# Indices are made unsigned, since a signed one is first checked for counting from the end.
 
 
 @inner
-def _add(graph: Graph, state: State, node: int, amount: float) -> None:
+def _wake(state: State, number: int) -> None:
+    """To be called before the node's total is changed."""
+    node = state.nodes[number]
+    if not node.mark:
+        lengths = state.lengths[0]
+        woken = state.trail[np.uint64(lengths.trail)]
+        woken.node, woken.value, woken.total = number, state.value[number], node.total
+        woken.next, state.waiting[node.level] = state.waiting[node.level], lengths.trail
+        node.mark = QUEUED
+        lengths.trail += 1
+
+
+@inner
+def _add(state: State, number: int, amount: float) -> None:
     """To the node's total."""
-    old, kind, limit = state.total[node], graph.kind[node], graph.limit[node]
+    node, lengths = state.nodes[number], state.lengths[0]
+    old, kind, limit = node.total, node.kind, node.limit
     new = old + amount
     low, high = min(old, new), max(old, new)
     is_quiet = ((kind <= AT_MOST_0) & (high <= limit)) | ((kind == AT_MOST_0) & (low > limit))
-    if is_quiet | ((kind == IS_0) & (min(abs(old), abs(new)) > limit)):
-        place = np.uint64(state.touched[1])
-        state.quiet[place], state.quiet_before[place] = node, old
-        state.touched[1] += state.mark[node] == 0  # once it is woken, the trail takes it back
+    is_quiet |= (kind == IS_0) & (min(abs(old), abs(new)) > limit)
+    if is_quiet & (lengths.quiet < len(state.quiet)):
+        quiet = state.quiet[np.uint64(lengths.quiet)]
+        quiet.node, quiet.total = number, old
+        lengths.quiet += node.mark == 0  # once it is woken, the trail takes it back
     else:
-        _wake(graph, state, node)
-    state.total[node] = new
+        _wake(state, number)
+    node.total = new
 
 
 @inner
-def _place_of_key(graph: Graph, index: int, key: float) -> int:
-    """In `graph.key`, or -1 if the `index` has no such key."""
-    low, end = np.int64(graph.key_start[index]), np.int64(graph.key_start[index + 1])
-    if 0 <= key < end - low and graph.key[low + int(key)] == key:  # as for most choices
-        return int(low + int(key))
-    high = end
+def _cell(graph: Graph, state: State, edge: Any, value: float) -> int:
+    """That of a `CELL`, `SEARCH` or `MATRIX` edge, while its node has this value."""
+    if edge.kind == CELL:
+        return int(edge.base + int(value))
+    if edge.kind == MATRIX:
+        link = graph.links[np.uint64(edge.base)]
+        across = link.other_stride * int(state.value[edge.target])
+        return int(link.origin + link.stride * int(value) + across)
+    count, first_cell, first_key = graph.keys[edge.base], graph.keys[edge.base + 1], edge.base + 2
+    low, high = 0, count
     while low < high:
         middle = (low + high) >> 1
-        if graph.key[middle] < key:
+        if graph.keys[first_key + middle] < value:
             low = middle + 1
         else:
             high = middle
-    return int(low) if low < end and graph.key[low] == key else -1
+    is_found = low < count and graph.keys[first_key + low] == value
+    return int(first_cell + (low if is_found else count))
 
 
 @inner
-def _cell(graph: Graph, state: State, link: int, value: float) -> int:
-    """While the link's own variable has this value, and the other the one that it has now."""
-    across = graph.link_other_stride[link] * int(state.value[graph.link_other[link]])
-    return int(graph.link_origin[link] + graph.link_stride[link] * int(value) + across)
+def _number_in_table(graph: Graph, edge: Any, value: float) -> float:
+    return float(graph.numbers[np.uint64(edge.base + int(value))])
 
 
 @inner
-def _tell_parents(graph: Graph, state: State, node: int, old: float, new: float) -> None:
-    for link in range(graph.link_start[node], graph.link_start[node + 1]):
+def _recount(state: State, edge: Any, old: float, new: float) -> int:
+    """Returns by how much the number of distinct values rises."""
+    lengths = state.lengths[0]
+    recount = state.recounts[np.uint64(lengths.recounts)]
+    recount.lowered, recount.raised = edge.base + int(old), edge.base + int(new)
+    lengths.recounts += 1
+    state.counts[recount.lowered] -= 1
+    state.counts[recount.raised] += 1
+    return int(state.counts[recount.raised] == 1) - int(state.counts[recount.lowered] == 0)
+
+
+@inner
+def _tell(graph: Graph, state: State, edge: Any, old: float, new: float) -> None:
+    """Pass on along an edge that its node has changed."""
+    kind, target = edge.kind, edge.target
+    if kind == TERM:
+        _add(state, target, edge.factor * (new - old))
+    elif kind == TABLE:
+        amount = _number_in_table(graph, edge, new) - _number_in_table(graph, edge, old)
+        if amount:
+            _add(state, target, amount)
+    elif kind == COUNT:
+        more = _recount(state, edge, old, new)
+        if more:
+            _add(state, target, edge.factor * more)
+    elif kind == RIVAL:
+        if edge.factor * new > state.nodes[target].total:
+            _wake(state, target)
+            state.nodes[target].total = edge.factor * new
+        elif edge.factor * old == state.value[target]:
+            _wake(state, target)
+            state.nodes[target].mark = RESCAN
+    elif kind == READERS:
+        reader = state.readers[target].first
+        while reader != NONE:
+            _wake(state, np.uint32(reader))  # type: ignore[arg-type]
+            reader = state.readers[np.uint32(reader)].next
+    else:
         for side in range(2):
-            cell, sign = _cell(graph, state, link, new if side else old), 1.0 if side else -1.0
-            for entry in range(graph.cell_start[cell], graph.cell_start[cell + 1]):
-                _add(graph, state, graph.cell_node[entry], sign * graph.cell_number[entry])
-    for edge in range(graph.parent_start[node], graph.parent_start[node + 1]):
-        parent, factor = graph.parent[edge], graph.parent_factor[edge]
-        if graph.kind[parent] != MAX:
-            _add(graph, state, parent, factor * (new - old))
-        elif factor * new > state.total[parent]:
-            _wake(graph, state, parent)
-            state.total[parent] = factor * new
-        elif factor * old == state.value[parent]:
-            _wake(graph, state, parent)
-            state.mark[parent] = RESCAN
-    for side in range(2 if graph.key_start[node] < graph.key_start[node + 1] else 0):
-        place, sign = _place_of_key(graph, node, new if side else old), 1.0 if side else -1.0
-        if place >= 0:
-            for entry in range(graph.entry_start[place], graph.entry_start[place + 1]):
-                _add(graph, state, graph.entry_node[entry], sign * graph.entry_number[entry])
+            cell = np.uint32(_cell(graph, state, edge, new if side else old))
+            factor = edge.factor if side else -edge.factor
+            for place in range(graph.cell_start[cell], graph.cell_start[cell + np.uint32(1)]):
+                _add(state, graph.entries[place].node, factor * graph.entries[place].number)
 
 
 @inner
-def _worked_out(graph: Graph, state: State, node: int, rescan: bool) -> float:
-    kind = graph.kind[node]
-    if kind == HINGE:
-        return float(max(state.total[node], graph.limit[node]))
-    if kind == AT_MOST_0:
-        return 1.0 if state.total[node] <= graph.limit[node] else 0.0
-    if kind == ABSOLUTE:
-        return float(max(abs(state.total[node]), graph.limit[node]))
-    if kind == IS_0:
-        return 1.0 if abs(state.total[node]) <= graph.limit[node] else 0.0
-    first = graph.child_start[node]
-    if kind == PRODUCT:
+def _worked_out(graph: Graph, state: State, number: int, rescan: bool) -> float:
+    node = state.nodes[number]
+    if node.kind == HINGE:
+        return float(max(node.total, node.limit))
+    if node.kind == AT_MOST_0:
+        return 1.0 if node.total <= node.limit else 0.0
+    if node.kind == ELEMENT:
+        return float(state.value[graph.slots[np.uint64(int(node.total))]])
+    if node.kind == ABSOLUTE:
+        return float(max(abs(node.total), node.limit))
+    if node.kind == IS_0:
+        return 1.0 if abs(node.total) <= node.limit else 0.0
+    first = graph.child_start[number]
+    if node.kind == PRODUCT:
         left, right = state.value[graph.child[first]], state.value[graph.child[first + 1]]
-        return float(left * right * graph.constant[node])
+        return float(left * right * graph.constant[number])
     if rescan:
         largest = -np.inf
-        for edge in range(first, graph.child_start[node + 1]):
-            largest = max(largest, graph.child_factor[edge] * state.value[graph.child[edge]])
-        state.total[node] = largest
-    return float(state.total[node])
+        for term in range(first, graph.child_start[number + 1]):
+            largest = max(largest, graph.child_factor[term] * state.value[graph.child[term]])
+        node.total = largest
+    return float(node.total)
 
 
 @inner
-def begin(state: State) -> None:
-    """Start on a move. The one before can no longer be taken back."""
-    state.touched[0] = state.touched[1] = 0
-
-
-@inner
-def propose(graph: Graph, state: State, variable: int, value: float) -> None:
+def propose(state: State, variable: int, value: float) -> None:
     """Add a change to the move. Of two for one variable, the later counts."""
-    _wake(graph, state, variable)
-    state.total[variable] = value
+    _wake(state, variable)
+    state.nodes[variable].total = value
 
 
 @inner
-def settle(graph: Graph, state: State, prices: Floats) -> tuple[float, int]:
-    """Make the move. Returns what it adds to the hard violations, priced by node and counted."""
-    done, level, priced, broken = 0, 0, 0.0, 0
-    while done < state.touched[0]:
-        start = graph.level_start[level]
-        for place in range(start, np.uint32(start + state.queued[level])):
-            node = state.queue[place]
-            old, new = (
-                state.value[node],
-                _worked_out(graph, state, node, state.mark[node] == RESCAN),
-            )
-            state.mark[node] = 0
+def settle(graph: Graph, state: State, prices: Floats, tier: int) -> tuple[float, int]:
+    """Returns what the tier adds to the hard violations: priced by node, and counted."""
+    priced, broken = 0.0, 0
+    for level in range(np.uint32(graph.tier_start[tier]), np.uint32(graph.tier_start[tier + 1])):
+        place = state.waiting[level]
+        state.waiting[level] = NONE
+        while place != NONE:
+            woken = state.trail[np.uint32(place)]
+            number, old, place = woken.node, woken.value, woken.next
+            node = state.nodes[number]
+            new = _worked_out(graph, state, number, node.mark == RESCAN)
+            node.mark = 0
             if new == old:
                 continue
-            state.value[node] = new
-            if prices[node]:
-                was, now = old > graph.slack[node], new > graph.slack[node]
-                priced += prices[node] * (new * now - old * was)
+            state.value[number] = new
+            if node.is_hard:
+                was, now = old > graph.slack[number], new > graph.slack[number]
+                priced += prices[number] * (new * now - old * was)
                 broken += int(now) - int(was)
-            _tell_parents(graph, state, node, old, new)
-        done += state.queued[level]
-        state.queued[level] = 0
-        level += 1
+            for edge in range(node.first_edge, node.end_of_edges):
+                _tell(graph, state, graph.edges[edge], old, new)
     return priced, broken
 
 
 @inner
+def _forget(state: State) -> None:
+    lengths = state.lengths[0]
+    lengths.trail = lengths.quiet = lengths.recounts = 0
+
+
+@inner
 def take_back(state: State) -> None:
-    """Undo the move that was settled last."""
-    for place in range(state.touched[0]):
-        node = state.trail[place]
-        state.value[node], state.total[node] = state.value_before[place], state.total_before[place]
-    for place in range(state.touched[1] - 1, -1, -1):
-        state.total[state.quiet[np.uint64(place)]] = state.quiet_before[np.uint64(place)]
+    """Undo the move, as far as it has been settled."""
+    lengths = state.lengths[0]
+    for place in range(np.uint64(lengths.trail)):
+        woken = state.trail[place]
+        node = state.nodes[woken.node]
+        state.value[woken.node], node.total, node.mark = woken.value, woken.total, 0
+        state.waiting[node.level] = NONE
+    for back in range(lengths.quiet - 1, -1, -1):
+        quiet = state.quiet[np.uint64(back)]
+        state.nodes[quiet.node].total = quiet.total
+    for place in range(np.uint64(lengths.recounts)):
+        state.counts[state.recounts[place].lowered] += 1
+        state.counts[state.recounts[place].raised] -= 1
+    _forget(state)
+
+
+@inner
+def _join_readers(graph: Graph, state: State, element: int) -> None:
+    reader = state.readers[element]
+    reader.read = graph.slots[int(state.nodes[element].total)]
+    reader.previous, reader.next = NONE, state.readers[reader.read].first
+    if reader.next != NONE:
+        state.readers[reader.next].previous = element
+    state.readers[reader.read].first = element
+
+
+@inner
+def keep(graph: Graph, state: State) -> None:
+    """Make a move final that has been settled in all tiers.
+
+    Only now do elements join the readers of their new slots: one that has moved was woken anyway.
+    """
+    for place in range(np.uint64(state.lengths[0].trail) if len(graph.slots) else 0):
+        woken = state.trail[place]
+        if state.nodes[woken.node].kind == ELEMENT and state.nodes[woken.node].total != woken.total:
+            reader = state.readers[woken.node]
+            if reader.previous == NONE:
+                state.readers[reader.read].first = reader.next
+            else:
+                state.readers[reader.previous].next = reader.next
+            if reader.next != NONE:
+                state.readers[reader.next].previous = reader.previous
+            _join_readers(graph, state, woken.node)
+    _forget(state)
 
 
 @kernel
 def refresh(graph: Graph, state: State) -> None:
     """Work out every node afresh from the variables."""
-    for node in range(len(graph.kind)):
-        state.total[node] = state.value[node] if node < graph.variables else graph.constant[node]
-    for node in range(len(graph.kind)):
-        for edge in range(graph.child_start[node], graph.child_start[node + 1]):
-            state.total[node] += graph.child_factor[edge] * state.value[graph.child[edge]]
-        state.value[node] = _worked_out(graph, state, node, True)
-        for link in range(graph.link_start[node], graph.link_start[node + 1]):
-            if graph.link_other[link] < node:  # so that each matrix counts once
-                cell = _cell(graph, state, link, state.value[node])
-                for entry in range(graph.cell_start[cell], graph.cell_start[cell + 1]):
-                    state.total[graph.cell_node[entry]] += graph.cell_number[entry]
-        place = _place_of_key(graph, node, state.value[node])
-        if place >= 0:
-            for entry in range(graph.entry_start[place], graph.entry_start[place + 1]):
-                state.total[graph.entry_node[entry]] += graph.entry_number[entry]
+    for number in range(len(state.nodes)):
+        is_variable = number < graph.variables
+        state.nodes[number].total = state.value[number] if is_variable else graph.constant[number]
+        state.readers[number].first = NONE
+    for count in range(graph.counts):
+        state.counts[count] = 0
+    for number in range(len(state.nodes)):
+        node = state.nodes[number]
+        value = state.value[number] = _worked_out(graph, state, number, True)
+        if node.kind == ELEMENT:
+            _join_readers(graph, state, number)
+        for place in range(node.first_edge, node.end_of_edges):
+            edge = graph.edges[place]
+            target = state.nodes[edge.target]
+            if edge.kind == TERM:
+                target.total += edge.factor * value
+            elif edge.kind == TABLE:
+                target.total += _number_in_table(graph, edge, value)
+            elif edge.kind == COUNT:
+                state.counts[edge.base + int(value)] += 1
+                target.total += edge.factor * (state.counts[edge.base + int(value)] == 1)
+            elif edge.kind not in (RIVAL, READERS) and edge.target <= number:  # a matrix once
+                cell = _cell(graph, state, edge, value)
+                for at in range(graph.cell_start[cell], graph.cell_start[cell + 1]):
+                    entry = graph.entries[at]
+                    state.nodes[entry.node].total += edge.factor * entry.number
 
 
 @kernel
 def weigh(
-    graph: Graph, state: State, prices: Floats, variables: Integers, values: Floats, keep: bool
+    graph: Graph, state: State, prices: Floats, variables: Integers, values: Floats, is_kept: bool
 ) -> tuple[float, float, float]:
     """What a move adds to the priced hard violations, and to each objective's node."""
-    first, second = state.value[graph.objective], state.value[graph.second]
-    begin(state)
+    priced, first, second = 0.0, state.value[graph.objective], state.value[graph.second]
     for at in range(len(variables)):
-        propose(graph, state, variables[at], values[at])
-    priced, _ = settle(graph, state, prices)
+        propose(state, variables[at], values[at])
+    for tier in range(len(graph.tier_start) - 1):
+        priced += settle(graph, state, prices, tier)[0]
     first, second = state.value[graph.objective] - first, state.value[graph.second] - second
-    if not keep:
+    if is_kept:
+        keep(graph, state)
+    else:
         take_back(state)
     return priced, first, second
 

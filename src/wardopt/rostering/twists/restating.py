@@ -15,7 +15,7 @@ from functools import cache, partial
 from typing import TYPE_CHECKING, NamedTuple, assert_never
 
 from wardopt.modelling.instance import Family, each_variable
-from wardopt.modelling.nodes import WATCH, Exact, Node
+from wardopt.modelling.nodes import WATCH, Exact, Node, basic_kind
 from wardopt.modelling.twisted import Twisted, added_families
 from wardopt.modelling.vocabulary import Measure
 from wardopt.rostering.instance import RosterInstance, days_of, nurses_of, worst_penalty
@@ -192,7 +192,7 @@ class Restating:
                 return self._pieces(same, sign)
             below = self.graph.below_product(number) if sign > 0 else None
             return [self._relaxed(number, sign), *(self._pieces(below, 1) if below else ())]
-        match node.kind:
+        match kind := basic_kind(node):
             case "sum":
                 return self._sum(node, sign)
             case "max":
@@ -202,7 +202,7 @@ class Restating:
             case "table" | "product":
                 return [self._table(node).times(sign)]
             case _:
-                assert_never(node.kind)
+                assert_never(kind)
 
     def _needs_rewriting(self, node: Node) -> bool:
         """A table on a cell or on an added choice is linear as it is."""

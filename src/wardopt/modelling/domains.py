@@ -1,4 +1,4 @@
-"""The values that the hard rules leave to each variable, so that no others get a column.
+"""The values that the hard rules leave to each variable, so that no others are encoded.
 
 A hard rule comes down to sums that are at most 0. With all its other terms at their lowest, such a
 sum leaves each term only so much room. One pass of that finds a ban, a fixed value, a limit on a
@@ -9,9 +9,7 @@ lost if this finds too little.
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from wardopt.modelling.instance import DeclaredModel, Rule, spans_of, variable_count
-from wardopt.modelling.nodes import Exact, Node
-
-from .programme import size_of
+from wardopt.modelling.nodes import Exact, Node, size_of
 
 
 def domains_of(
