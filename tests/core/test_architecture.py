@@ -68,7 +68,7 @@ def test_lazy_references_are_few_and_lead_where_mypy_thinks():
         for node in ast.walk(tree)
         if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Lazy"
     ]
-    assert 0 < len(references) <= 19
+    assert 0 < len(references) <= 18
     for module, reference in references:
         assert callable(resolve_name(reference))
         assert reference.replace(":", ".") in imports(module)

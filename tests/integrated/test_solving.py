@@ -39,7 +39,7 @@ def test_a_twisted_result_is_the_competition_s_solution_too(hospital, adds_a_var
     if adds_a_variable:
         model.require("the flag is set", model.binary("flag") == 1)
     result = wardopt.solve(model, "cpsat", time_limit=5, threads=1)
-    for file in ("r.json", "r.xlsx"):
+    for file in ("r.json", "r.xlsx", *["r.csv"] * (not adds_a_variable)):
         result.save(file, model)
         assert wardopt.read_solution(model, file) == result.decision
     assert wardopt.Result.load("r.json") == result

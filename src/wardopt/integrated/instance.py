@@ -214,6 +214,15 @@ class IntegratedInstance(Instance):
     rooms: Frozenlist[Room] = Field(min_length=1, max_length=MOST_ROOMS)
     nurses: Frozenlist[Nurse] = Field(min_length=1, max_length=MOST_NURSES)
 
+    def on_duty(self) -> list[dict[str, int]]:
+        """For each shift, numbered on from day 0's first: the `max_load` of each nurse in it."""
+        kinds = self.shift_types
+        shifts: list[dict[str, int]] = [{} for _ in range(self.days * len(kinds))]
+        for nurse in self.nurses:
+            for duty in nurse.working_shifts:
+                shifts[duty.day * len(kinds) + kinds.index(duty.shift)][nurse.id] = duty.max_load
+        return shifts
+
     def to_dict(self) -> dict[str, Any]:
         """The content of the JSON file. An empty list is written too, as other solvers expect."""
         competition_keys = self.model_dump(

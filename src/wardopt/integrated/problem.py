@@ -16,6 +16,7 @@ from wardopt.integrated.formats.plan_table import HEADER, plan_from_frame, plan_
 from wardopt.integrated.generator import generate
 from wardopt.integrated.instance import IntegratedInstance, describe
 from wardopt.integrated.plan import PLAN_KEYS, repeated_listings, standard_plan
+from wardopt.integrated.vocabulary import IntegratedVocabulary
 from wardopt.io.source import Source
 from wardopt.modelling.modelled import MODELLING_SCOPE, ModelledProblem
 from wardopt.util.lazy import Lazy
@@ -26,13 +27,10 @@ if TYPE_CHECKING:
     from rich.console import RenderableType
 
     from wardopt.formats.spreadsheets import Book
-    from wardopt.integrated.vocabulary import IntegratedVocabulary
     from wardopt.modelling.model import Model
-    from wardopt.modelling.vocabulary import Vocabulary
-    from wardopt.models.integrated.declaration import declare
+    from wardopt.models.integrated.hooks import declare_with_hooks
 else:
-    declare = Lazy("wardopt.models.integrated.declaration:declare")
-    IntegratedVocabulary = Lazy("wardopt.integrated.vocabulary:IntegratedVocabulary")
+    declare_with_hooks = Lazy("wardopt.models.integrated.hooks:declare_with_hooks")
 
 
 class IntegratedPlanning(ModelledProblem[IntegratedInstance]):
@@ -65,9 +63,9 @@ class IntegratedPlanning(ModelledProblem[IntegratedInstance]):
         return evaluate(instance, decision)
 
     def model(self, instance: IntegratedInstance) -> "Model":
-        return declare(instance)
+        return declare_with_hooks(instance)
 
-    def vocabulary(self, instance: IntegratedInstance) -> "Vocabulary":
+    def vocabulary(self, instance: IntegratedInstance) -> IntegratedVocabulary:
         return IntegratedVocabulary(instance)
 
     def effect(self, before: IntegratedInstance, after: IntegratedInstance, change: Change) -> str:
