@@ -42,8 +42,7 @@ _landscapes = Recent[Landscape](1)
 def anneal(run: Run, context: Context) -> None:
     """For one objective. Its short round stays near the run's best decision, if there is one."""
     landscape, relay, offered = landscape_of(run), Relay(context), np.inf
-    node = run.model.objective.node
-    low, high, _ = spans_of(run.model)[node]
+    low, high, _ = spans_of(run.model)[run.model.objective.node]
     ideal = (
         float(low if landscape.signs[0] > 0 else -high)
         * landscape.graph.scale[landscape.graph.objective]
@@ -69,7 +68,31 @@ def anneal(run: Run, context: Context) -> None:
         walk.cool(1, mean, small, 1, check)
         return walk
 
-    walks = relay.run([partial(search, thread) for thread in range(context.threads)])
+    _keep_the_best(run, relay.run([partial(search, thread) for thread in range(context.threads)]))
+
+
+def mend(run: Run, context: Context) -> None:
+    """Anneal from the run's best decision, if there is one, just until it is feasible."""
+    landscape = landscape_of(run)
+    found: list[Walk] = []
+
+    def is_done(walk: Walk) -> bool:
+        if not walk.chain.record[0]:
+            found.append(walk)
+        # Under a work limit, no thread may end another, or timing would decide.
+        return walk in found or (bool(found) and context.time_limit is not None)
+
+    def search(thread: int) -> Walk:
+        walk = Walk(landscape, run.hooks, context, thread)
+        if run.best is not None:
+            walk.go_to(run.best)
+        walk.cool(1, walk.means[0], walk.smalls[0], 1, partial(is_done, walk), is_mending=True)
+        return walk
+
+    _keep_the_best(run, Relay(context).run([partial(search, t) for t in range(context.threads)]))
+
+
+def _keep_the_best(run: Run, walks: Sequence[Walk]) -> None:
     run.keep(min(walks, key=lambda walk: walk.chain.record.tolist()).chain.best.tolist())
 
 

@@ -24,9 +24,8 @@ _FIRST_TRY, _SHORT_ANNEALING, _RELAXING, _IMPROVING, _PROVING = 0.1, 0.12, 0.1, 
 _EXACT_FRONT = 0.6
 _LONG_ANNEALING = 0.8
 """Of what is left by then. One slow cooling is worth more than several quick ones."""
-_FIRST_ANSWER, _FIRST_ANSWER_SECONDS, _FIRST_ANSWER_TRIES = 0.04, 2.0, 3
-"""Where annealing is left alone, it first looks for any feasible answer: for this share of the
-budget, but for no more seconds than these; and then again for twice as long, and so on."""
+_MENDING = 0.25
+"""The most of the budget that a first feasible answer may take, where annealing is left alone."""
 _FAR = 0.05
 """If `lns` gains more than this share at once, annealing doesn't suit the model."""
 _LONGEST_FIRST_TRY = 4.0
@@ -51,16 +50,17 @@ def _stages(run: Run) -> Iterator[bool]:
     """After each stage: whether it has shown that nothing is feasible."""
     context, prover = run.context, Prover(run)
     first_try = min(_FIRST_TRY, _LONGEST_FIRST_TRY / (context.time_limit or 1))
-    yield _is_infeasible(tried := prover.solve(portion(context, first_try)))
+    tried = prover.solve(portion(context, first_try))
+    if not has_small_parts(run.model):
+        yield from _annealing_alone(run, prover, tried)
+        return
+    yield _is_infeasible(tried)
 
     off_the_clock(context, warm_up)
     from .anneal import anneal, landscape_of
     from .lns import improve
 
     landscape_of(run)  # before the annealer's share begins
-    if not has_small_parts(run.model):
-        yield from _annealing_alone(run)
-        return
     anneal(run, portion(context, _SHORT_ANNEALING, _MOVES))
     yield False
     yield relax(run, _RELAXING)
@@ -80,17 +80,22 @@ def _stages(run: Run) -> Iterator[bool]:
     yield improve(run, _rest(context, _STEPS))
 
 
-def _annealing_alone(run: Run) -> Iterator[bool]:
-    """As `_stages`: a feasible answer, a bound, and then one slow cooling."""
-    from .anneal import anneal
-
+def _annealing_alone(run: Run, prover: Prover, tried: Result | None) -> Iterator[bool]:
+    """As `_stages`, after the first try: a feasible answer and a bound, and one slow cooling."""
     context = run.context
-    share = min(_FIRST_ANSWER, _FIRST_ANSWER_SECONDS / (context.time_limit or 1))
-    for doublings in range(_FIRST_ANSWER_TRIES):
-        if best_objective(context) is None:
-            anneal(run, portion(context, share * 2**doublings, _MOVES))
-            yield False
-    yield relax(run, _RELAXING)
+    if tried is not None:
+        yield _is_infeasible(tried)
+    if has_an_answer := best_objective(context) is not None:
+        yield relax(run, _RELAXING)
+
+    off_the_clock(context, warm_up)
+    from .anneal import anneal, mend
+
+    if not has_an_answer:
+        mend(run, portion(context, _MENDING, _MOVES))
+        yield relax(run, _RELAXING)
+    if best_objective(context) is None:
+        yield _is_infeasible(prover.solve(_rest(context, share=0.5)))
     anneal(run, _rest(context, _MOVES))
     yield False
 

@@ -57,9 +57,13 @@ SETTINGS = PriceSettings()
 
 
 class Prices:
-    """Those of one round. They are written into `by_node`, which the walk's kernel reads."""
+    """Those of one round. They are written into `by_node`, which the walk's kernel reads.
 
-    def __init__(self, graph: Graph, by_node: Floats, mean_change: float) -> None:
+    A round that `is_mending` is to be feasible as soon as it can, so it aims at that from the start.
+    """
+
+    def __init__(self, graph: Graph, by_node: Floats, mean_change: float, is_mending: bool) -> None:
+        self._is_mending = is_mending
         self._hard, self._by_node = np.flatnonzero(graph.hard_rules), by_node
         self._slack, self._units = graph.slack[self._hard], mean_change / graph.scale[self._hard]
         self._prices, self._progress = np.full(len(self._hard), SETTINGS.first), 0.0
@@ -72,6 +76,8 @@ class Prices:
         pace = SETTINGS.pace * max(SETTINGS.few_rules / rules, 1)
         step = min(pace * (progress - self._progress), SETTINGS.longest_step)
         self._progress = progress
+        if self._is_mending:
+            step, progress = SETTINGS.longest_step, SETTINGS.feasible_by
         is_broken = values[self._hard] > self._slack
         first_aim, until = max(SETTINGS.first_aim * rules, 1), SETTINGS.feasible_by
         aim = first_aim ** (1 - progress / until)

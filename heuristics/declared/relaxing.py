@@ -4,7 +4,7 @@ import math
 from numbers import Real
 from typing import Any
 
-from wardopt.core.context import rely_on_solver
+from wardopt.core.context import best_bound, rely_on_solver
 from wardopt.core.goals import show
 from wardopt.core.instance import Declaration, Instance, frozen
 from wardopt.core.problems import problem_of
@@ -23,6 +23,8 @@ def relax(run: Run, share: float) -> bool:
     hooks, is_infeasible = run.hooks.of_kind("relaxation"), False
     context = portion(run.context, share)
     for position, hook in enumerate(hooks):
+        if context.should_stop() and best_bound(context) is not None:
+            break
         # The time that one leaves unused goes to those after it.
         left = context.remaining / run.context.time_limit if run.context.time_limit else share
         turns = len(hooks) - position if run.context.time_limit else len(hooks)

@@ -123,14 +123,21 @@ class Walk:
         self._stage(0, 1.0)
 
     def cool(
-        self, until: float, mean: float, small: float, heat: float, is_done: Callable[[], bool]
+        self,
+        until: float,
+        mean: float,
+        small: float,
+        heat: float,
+        is_done: Callable[[], bool],
+        is_mending: bool = False,
     ) -> None:
         """A round, `until` that share of the budget is spent, or `is_done` after a stage.
 
-        `mean` and `small` are changes of the cost. A `heat` below 1 skips the hottest part.
+        `mean` and `small` are changes of the cost. A `heat` below 1 skips the hottest part. If
+        it `is_mending`, the hard rules come before the cost.
         """
         chain, start, hot, cold = self.chain, self._spent(), _HOT * mean, _COLD * small
-        prices = Prices(self._landscape.graph, chain.prices, mean)
+        prices = Prices(self._landscape.graph, chain.prices, mean, is_mending)
         while (spent := self._spent()) < until and not self._context.should_stop():
             if is_done():
                 return

@@ -131,3 +131,12 @@ def test_a_twist_may_be_about_what_a_plain_plan_leaves_out(hospital):
     vocabulary = IntegratedVocabulary(hospital)
     assert result.decision["patients"][1]["room"] == "r1"
     assert "room" not in vocabulary.tidy(vocabulary.nested(result.decision))["patients"][1]
+
+
+def test_explain_names_the_rules_that_clash(hospital):
+    absent = hospital.replace(surgeons=[hospital.surgeons[0].replace(max_surgery_time=[0, 0, 0])])
+    assert wardopt.solve(absent, time_limit=10).status == "infeasible"
+    reasons = " ".join(wardopt.explain(absent, time_limit=10).reasons)
+    assert "MandatoryUnscheduledPatients" in reasons
+    assert "SurgeonOvertime" in reasons
+    assert "NursePresence" not in reasons

@@ -175,7 +175,7 @@ class Draft:
         if self.base is None or self.vocabulary is None:
             return model
         if not self.vocabulary.takes_compact_twists:
-            model = spelt_out(model, only_feasible=False)
+            model = spelt_out(model, for_a_solver=False)
         parts = {"base": self.base, "twist": model, "measures": measures}
         head = {"problem": TWISTED + self.base.problem, "name": name, "note": note}
         twisted = validated(Twisted, head | parts)

@@ -234,12 +234,26 @@ def feasible_values(model: DeclaredModel) -> dict[int, Sequence[int]]:
     return domains_of(model, parts, has_whole_numbers=True, look=WATCH.get())
 
 
+def _needed(model: DeclaredModel) -> set[int]:
+    """The nodes beneath the objectives and the hard rules."""
+    needed = {aim.node for aim in model.objectives}
+    needed.update(rule.size for rule in model.rules if rule.weight is None)
+    for number, node in reversed([*enumerate(model.nodes, variable_count(model))]):
+        if number in needed:
+            needed.update(node.children)
+    return needed
+
+
 def count_cases(model: DeclaredModel) -> int:
-    """About how many cases its compact nodes have, or some more."""
-    first = variable_count(model)
+    """About how many cases the compact nodes that a solver needs have, or some more."""
+    if not is_compact(model):
+        return 0
+    first, needed = variable_count(model), _needed(model)
     counts = [int(span.high - span.low) + 1 for span in spans_of(model)]
     cases = 0
     for number, node in enumerate(model.nodes, first):
+        if number not in needed:
+            continue
         if node.kind in ("sum", "table") and len(node.children) == 1:
             counts[number] = min(counts[number], counts[node.children[0]])
         elif node.kind == "element":
@@ -259,10 +273,11 @@ def spelling_obstacle(model: DeclaredModel) -> str | None:
 
 
 @collector_paused()
-def spelt_out(model: DeclaredModel, only_feasible: bool = True) -> DeclaredModel:
+def spelt_out(model: DeclaredModel, for_a_solver: bool = True) -> DeclaredModel:
     """The same variables, rules and objectives on basic nodes.
 
-    Unless `only_feasible`, it also equals the model on decisions that break a hard rule.
+    `for_a_solver`, it equals the model on feasible decisions only, and lacks the soft rules that no
+    objective needs.
 
     Raises:
         InputError: If it would be too large.
@@ -273,22 +288,26 @@ def spelt_out(model: DeclaredModel, only_feasible: bool = True) -> DeclaredModel
         raise InputError(f"{model.name} is too large for an exact model: {obstacle}")
     builder = Builder()
     numbers = [n for family in model.variables for n in builder.variables(family.size, family.span)]
-    speller = Speller(builder, feasible_values(model) if only_feasible else {})
+    speller = Speller(builder, feasible_values(model) if for_a_solver else {})
+    needed = _needed(model) if for_a_solver else range(len(spans_of(model)))
+    rules = [rule for rule in model.rules if rule.size in needed]
     for node in model.nodes:
         children = tuple(map(numbers.__getitem__, node.children))
-        if node.kind == "sum":
+        if len(numbers) not in needed:
+            numbers.append(builder.constant(0))
+        elif node.kind == "sum":
             terms = zip(children, node.numbers, strict=True)
             numbers.append(sum_node(builder, terms, node.constant))
         else:
             numbers.append(speller.add(node._replace(children=children)))
-    roots = [*(aim.node for aim in model.objectives), *(rule.size for rule in model.rules)]
+    roots = [*(aim.node for aim in model.objectives), *(rule.size for rule in rules)]
     nodes, final = builder.frozen(range(variable_count(model)), (numbers[root] for root in roots))
     spelt = DeclaredModel(
         name=model.name,
         note=model.note,
         variables=model.variables,
         nodes=tuple(nodes),
-        rules=tuple(rule._replace(size=final[numbers[rule.size]]) for rule in model.rules),
+        rules=tuple(rule._replace(size=final[numbers[rule.size]]) for rule in rules),
         objectives=tuple(aim.replace(node=final[numbers[aim.node]]) for aim in model.objectives),
     )
     return with_hooks(spelt, hooks_of(model))
