@@ -59,7 +59,7 @@ SETTINGS = PriceSettings()
 class Prices:
     """Those of one round. They are written into `by_node`, which the walk's kernel reads.
 
-    A round that `is_mending` is to be feasible as soon as it can, so it aims at that from the start.
+    A round that `is_mending` is to be feasible as soon as it can, and aims at that at once.
     """
 
     def __init__(self, graph: Graph, by_node: Floats, mean_change: float, is_mending: bool) -> None:

@@ -12,7 +12,7 @@ from .run import Run, solve_exactly
 
 _NODES_PER_SECOND = 15_000
 """A turn that has less than a second for so many nodes would be spent on encoding and presolve."""
-_SMALL_PART, _PART_SECONDS = 40, 0.6
+_SMALL_PART, _PART_SECONDS = 40, 0.3
 """`lns` is of use if it can encode a part with so many variables in about this time."""
 _MOST_UNTIMED_CASES = 60_000
 """Spelling out a model's compact nodes counts as no work, so a work limit can't stop it."""

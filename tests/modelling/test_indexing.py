@@ -150,7 +150,9 @@ class SmallHospital:
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_every_part_agrees_with_brute_force(seed):
+def test_every_part_agrees_with_brute_force(seed, monkeypatch):
+    if seed % 3 == 0:  # as if the cells had too many values for cases
+        monkeypatch.setattr(spelling, "_FEW_VALUES", 0)
     SmallHospital(seed).check(["cpsat", "milp"] if seed % 4 == 0 else ["cpsat"])
 
 

@@ -11,8 +11,9 @@ way that those can turn out, under the condition that they do.
 
 Three things keep that small. A node that follows from one other, as a shift does from the day of
 admission, is asked about through that other, so they share their conditions. A value that a hard
-rule bars gets no case, so the two graphs are equal on feasible decisions only. And where all cells
-are fixed, as in a sub-model, an element is known by its cases, and needs no variable in a solver.
+rule bars gets no case, so the two graphs are equal on feasible decisions only. And where its cells
+have few values, a question about an element is answered by cases too: "the indices are this cell's,
+and the cell has that value". A solver does far better on those conditions than on the sum.
 """
 
 import math
@@ -34,15 +35,20 @@ from wardopt.modelling.instance import (
 )
 from wardopt.modelling.nodes import COMPACT_KINDS, WATCH, Exact, Node, members_of_tally, position_in
 from wardopt.util.collector import collector_paused
+from wardopt.util.recent import Recent
 
 Key = tuple[int, ...]
 Case = tuple[tuple[int, Key], ...]
 """It holds if each of these nodes has one of the values beside it."""
 
-_MOST_CASES = 5_000_000
+_MOST_CASES = 2_000_000
 """By `count_cases`. So many take minutes and gigabytes, and no solver would get far with them."""
+_FEW_VALUES = 32
+"""That each cell may have, for an element to be known by its cases."""
 _MOST_TRACED = 1000
 """A node is asked about through another only if that has no more values."""
+
+_counted = Recent[int](2)
 
 
 class Speller:
@@ -56,7 +62,7 @@ class Speller:
         self._traces: dict[int, tuple[int, dict[int, int]]] = {}
         self._conditions: dict[Case, int] = {}
         self._cases_by_value: dict[int, dict[int, list[Case]]] = {}
-        """Of the elements whose cells are all fixed."""
+        """Of the elements whose cells have few values."""
         self._members: dict[int, dict[Key, list[tuple[Case, Exact]]]] = {}
         """By tally and key: each number that may be added there, and when it is."""
 
@@ -90,6 +96,7 @@ class Speller:
         return self._members[tally]
 
     def _element(self, node: Node) -> int:
+        WATCH.get()()
         builder, cells = self._builder, self._node(node.children[0]).children
         cases_by_cell: dict[int, list[Case]] = defaultdict(list)
         for indices, case in self._cases(node.children[1:]):
@@ -99,25 +106,23 @@ class Speller:
         if len(cases_by_cell) == 1:
             return next(iter(cases_by_cell))
         terms: list[tuple[int, Exact]] = []
-        by_value: dict[int, list[Case]] = defaultdict(list)
-        values: set[int] = set()
         for cell, cases in cases_by_cell.items():
             low, high, _ = builder.spans[cell]
-            values.update(self._values(cell) if high - low < _MOST_TRACED else ())
             if low == high:
                 terms += self._terms((case, low) for case in cases)
-                by_value[int(low)] += cases
             else:
                 factors = tuple(sorted((self._any_of(cases), cell)))
                 terms.append((builder.add(Node("product", factors)), 1))
         spans = [builder.spans[cell] for cell in cases_by_cell]
         low, high = min(span.low for span in spans), max(span.high for span in spans)
         found = self._within(self._sum(terms), low, high)
-        if high - low < _MOST_TRACED:
-            self._domains[found] = sorted(values)
         is_new = found > max(node.children[1:])  # or else its cases could lead back to itself
-        if is_new and all(span.low == span.high for span in spans):
-            self._cases_by_value[found] = by_value
+        if is_new and all(len(self._values(cell)) <= _FEW_VALUES for cell in cases_by_cell):
+            by_value = self._cases_by_value[found] = defaultdict(list)
+            for cell, cases in cases_by_cell.items():
+                for (value,), cell_has_it in self._cases([cell]):
+                    by_value[value] += (case + cell_has_it for case in cases)
+            self._domains[found] = sorted(by_value)
         return found
 
     def _within(self, number: int, low: Exact, high: Exact) -> int:
@@ -246,18 +251,26 @@ def _needed(model: DeclaredModel) -> set[int]:
 
 def count_cases(model: DeclaredModel) -> int:
     """About how many cases the compact nodes that a solver needs have, or some more."""
-    if not is_compact(model):
-        return 0
+    return _counted.get(model, lambda: _count_cases(model)) if is_compact(model) else 0
+
+
+def _count_cases(model: DeclaredModel) -> int:
     first, needed = variable_count(model), _needed(model)
     counts = [int(span.high - span.low) + 1 for span in spans_of(model)]
+    """By node: how many values it has. For an array, how many cases a cell makes on average."""
+    for variable, values in feasible_values(model).items():
+        counts[variable] = len(values)
     cases = 0
     for number, node in enumerate(model.nodes, first):
         if number not in needed:
             continue
         if node.kind in ("sum", "table") and len(node.children) == 1:
             counts[number] = min(counts[number], counts[node.children[0]])
+        elif node.kind == "array":
+            each = [counts[cell] for cell in node.children]
+            counts[number] = math.ceil(sum(each) / len(each)) if max(each) <= _FEW_VALUES else 1
         elif node.kind == "element":
-            cases += math.prod(counts[index] for index in node.children[1:])
+            cases += math.prod(counts[child] for child in node.children)
         elif node.kind == "tally":
             cases += sum(math.prod(counts[p] for p in parts) for parts, _ in members_of_tally(node))
         elif node.kind == "distinct":
