@@ -2,7 +2,7 @@
 
 A move is accepted if the cost, with the priced hard violations, rises by no more than a threshold
 that is drawn beforehand. So a move can be given up between the scorer's tiers, once it is far above
-that: delayed acceptance (Christen and Fox 2005), here with a learnt margin and no correction.
+that. How far is learnt, so that few moves are lost that would have been accepted.
 """
 
 from typing import NamedTuple
