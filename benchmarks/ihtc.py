@@ -18,7 +18,7 @@ from benchmarks.data import folder, print_header, print_row, rows, solved
 THREADS = 2
 ALL = [f"i{number:02}" for number in range(1, 31)]
 TUNING = ALL[2::3]
-"""No other instance was solved while the methods were tuned."""
+"""The methods were tuned on these alone."""
 BASELINE = ["i01", "i04", "i05", "i13"]
 BY_SIZE = ["i04", "i13", "i16", "i17", "i23", "i26"]
 """Six that span the sizes, from 54 to 476 patients."""
