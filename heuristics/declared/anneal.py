@@ -43,10 +43,8 @@ def anneal(run: Run, context: Context) -> None:
     """For one objective. Its short round stays near the run's best decision, if there is one."""
     landscape, relay, offered = landscape_of(run), Relay(context), np.inf
     low, high, _ = spans_of(run.model)[run.model.objective.node]
-    ideal = (
-        float(low if landscape.signs[0] > 0 else -high)
-        * landscape.graph.scale[landscape.graph.objective]
-    )
+    scale = landscape.graph.scale[landscape.graph.objective]
+    ideal = float(low if landscape.signs[0] > 0 else -high) * scale
 
     def is_done(walk: Walk) -> bool:
         nonlocal offered

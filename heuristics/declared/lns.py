@@ -31,14 +31,14 @@ from wardopt.run.relay import Relay
 from .anneal import anneal, landscape_of
 from .neighbourhoods import Neighbourhood, Neighbourhoods
 from .options import SearchOptions
-from .proving import has_small_parts
+from .proving import SMALL_PART, has_small_parts
 from .run import Run, portion, solve_exactly
 from .submodel import submodel
 from .valuation import Valuation
 
 _START_SHARE, _START_MOVES = 0.15, 20_000
 """Annealing for a start ends after this share of the time, or so many moves for each variable."""
-_FIRST_SIZE, _FIRST_SMALL_SIZE, _SMALLEST_SIZE = 40, 6, 2
+_FIRST_SIZE, _FIRST_SMALL_SIZE, _SMALLEST_SIZE = SMALL_PART, 6, 2
 """Variables in a step. The second is for a model whose parts take long to spell out."""
 _GROWTH, _FIRST_GROWTH = 1.12, 1.7
 """Of a size, in a step. Until a kind first meets its limit, it grows faster."""

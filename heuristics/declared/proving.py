@@ -12,15 +12,17 @@ from .run import Run, solve_exactly
 
 _NODES_PER_SECOND = 15_000
 """A turn that has less than a second for so many nodes would be spent on encoding and presolve."""
-_SMALL_PART, _PART_SECONDS = 40, 0.3
-"""`lns` is of use if it can encode a part with so many variables in about this time."""
+SMALL_PART = 40
+"""The variables that `lns` frees in its first steps."""
+_PART_SECONDS = 0.3
+"""`lns` is of use if it can encode such a part in about this time, which is half a step."""
 _MOST_UNTIMED_CASES = 60_000
 """Spelling out a model's compact nodes counts as no work, so a work limit can't stop it."""
 
 
 def has_small_parts(model: DeclaredModel) -> bool:
     """Whether a few of its variables, on average, make a sub-model that is quick to spell out."""
-    cases_in_a_part = count_cases(model) / variable_count(model) * _SMALL_PART
+    cases_in_a_part = count_cases(model) / variable_count(model) * SMALL_PART
     return cases_in_a_part <= _NODES_PER_SECOND * _PART_SECONDS
 
 

@@ -102,25 +102,24 @@ def _beds(hospital: IntegratedInstance, change: Change) -> IntegratedInstance:
 
 
 def _theatre_time(hospital: IntegratedInstance, change: Change) -> IntegratedInstance:
-    picked = _picked(hospital.operating_theaters, "theatre", change)
-    theatres = [
-        dict(theatre) | {"availability": _on_open_days(theatre.availability, change)}
-        if theatre in picked
-        else theatre
-        for theatre in hospital.operating_theaters
-    ]
+    theatres = _with_minutes(hospital.operating_theaters, "theatre", "availability", change)
     return revised(hospital, operating_theaters=theatres)
 
 
 def _surgeon_time(hospital: IntegratedInstance, change: Change) -> IntegratedInstance:
-    picked = _picked(hospital.surgeons, "surgeon", change)
-    surgeons = [
-        dict(surgeon) | {"max_surgery_time": _on_open_days(surgeon.max_surgery_time, change)}
-        if surgeon in picked
-        else surgeon
-        for surgeon in hospital.surgeons
-    ]
+    surgeons = _with_minutes(hospital.surgeons, "surgeon", "max_surgery_time", change)
     return revised(hospital, surgeons=surgeons)
+
+
+def _with_minutes(parts: Sequence[Part], noun: str, field: str, change: Change) -> list[object]:
+    """The theatres or surgeons, with the change made to the daily minutes in that `field`."""
+    picked = _picked(parts, noun, change)
+    return [
+        dict(part) | {field: _on_open_days(getattr(part, field), change)}
+        if part in picked
+        else part
+        for part in parts
+    ]
 
 
 def _on_open_days(minutes: Sequence[int], change: Change) -> list[int]:

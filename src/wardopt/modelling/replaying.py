@@ -58,7 +58,7 @@ def replay(
     for rule in model.rules:
         size = numbers[rule.size]
         if rule.weight is None and (less := compared(rule.size)) != size:
-            size = builder.add(Node("max", (less, builder.add(Node("sum", ())))))
+            size = builder.add(Node("max", (less, builder.constant(0))))
         draft.state(rule._replace(size=size))
     return {aim.name: Aim(aim.sense, numbers[aim.node]) for aim in model.objectives}
 
@@ -75,7 +75,7 @@ def reopened(instance: DeclaredModel | Twisted, base: Instance | None = None) ->
 
         def node_for(measure: Measure) -> int:
             if not vocabulary.has(measure):  # as the penalty of a nurse who has left
-                return draft.builder.add(Node("sum", ()))
+                return draft.builder.constant(0)
             return node_of(draft.measure(measure))
 
         aims = replay(instance.twist, draft, instance.measures, node_for, vocabulary.stand_in)
@@ -117,7 +117,7 @@ def _nodes_for(
         if labels not in nodes:
             value = stand_in(family.name)
             constant = family.among.index(value) if family.among else exact(value)
-            yield draft.builder.add(Node("sum", (), (), constant))
+            yield draft.builder.constant(constant)
         elif own.among == family.among:
             yield nodes[labels]
         else:

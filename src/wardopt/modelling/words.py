@@ -342,8 +342,8 @@ def _choice_lookup(index: Expression, entries: dict[Any, Any]) -> Choice:
     def worth_of(entry: Any, numbers: dict[Value, Exact]) -> Any:
         if not isinstance(entry, Expression):
             return numbers.get(entry, 0)
-        own = {value: numbers[value] for value in values_of(entry, "lookup") if value in numbers}
-        return _by_constants(entry, own) if own else 0
+        shared = {value: numbers[value] for value in values_of(entry, "lookup") if value in numbers}
+        return _by_constants(entry, shared) if shared else 0
 
     def looked_up(numbers: dict[Value, Exact]) -> Expression:
         worths = {key: worth_of(entry, numbers) for key, entry in entries.items()}
