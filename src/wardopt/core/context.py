@@ -202,6 +202,11 @@ def paces_its_reports(context: Context) -> None:
     context._ledger.backlog.never_screen()
 
 
+def credit(context: Context, *, found_by: str | None, proven_by: str | None) -> None:
+    """Name, for the trace, the method's parts from which the next answer and bound come."""
+    context._ledger.found_by, context._ledger.proven_by = found_by, proven_by
+
+
 def rely_on_solver(context: Context) -> None:
     """Say that the run's bounds are a back end's word, so that an optimum gets a second look."""
     context._ledger.is_on_a_solvers_word = True

@@ -81,6 +81,10 @@ class Ledger:
         """How many points were."""
         self.disputes: list[str] = []
         self.trace: list[TracePoint] = []
+        self.found_by: str | None = None
+        """The part of the method from which the next answer comes."""
+        self.proven_by: str | None = None
+        """The same for the next bound."""
         self.backlog = Backlog(self._new_screen)
 
     @property
@@ -160,8 +164,13 @@ class Ledger:
             self.front = found  # the method may have broken the tie on purpose
         self._take_proofs(answer, found)
         if self._goals.single and (self.objective, self.bound) != before[:2]:
-            seconds = round(seconds or time.perf_counter() - self.started, 4)
-            point = TracePoint(seconds=seconds, objective=self.objective, bound=self.bound)
+            point = TracePoint(
+                seconds=round(seconds or time.perf_counter() - self.started, 4),
+                objective=self.objective,
+                bound=self.bound,
+                found_by=self.found_by if self.objective != before[0] else None,
+                proven_by=self.proven_by if self.bound != before[1] else None,
+            )
             self.trace.append(point)
             self._notify(self)
         elif not self._goals.single and self.front != before[2]:
@@ -191,7 +200,7 @@ class Ledger:
             self.bound = None
             self.claims_infeasible = self.claims_complete_front = False
             self.front = [kept.replace(proven=False) for kept in self.front]
-            self.trace = [point.replace(bound=None) for point in self.trace]
+            self.trace = [point.replace(bound=None, proven_by=None) for point in self.trace]
         if self.claims_infeasible:
             self.bound = None
             return "infeasible", []

@@ -78,6 +78,12 @@ class TracePoint(Frozen):
     seconds: float
     objective: Number | None
     bound: Number | None
+    found_by: str | None = Field(
+        default=None, description="The part of the method that found this new objective."
+    )
+    proven_by: str | None = Field(default=None, description="The part that proved this new bound.")
+
+    _as_released = omitted_if_empty("found_by", "proven_by")
 
 
 def _allow_solution_keys(schema: dict[str, Any]) -> None:
@@ -109,7 +115,8 @@ class Result(Document):
         message: Anything else worth knowing, such as the cause of an error.
         disputes: Claims that proved false. One voids all the run's proofs.
         solutions: The best answer or the front; with status "unknown", any nearest miss.
-        trace: The best `objective` and `bound` over the `seconds`.
+        trace: The best `objective` and `bound` over the `seconds`. A method with several parts names
+            that of each new objective in `found_by`, and that of each new bound in `proven_by`.
         environment: The versions and the machine.
         landmarks: Beside a front, the objectives of decisions such as "today".
     """

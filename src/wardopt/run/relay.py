@@ -8,7 +8,7 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import Any
 
-from wardopt.core.context import Context, OutOfTimeError, interrupt, paces_its_reports
+from wardopt.core.context import Context, OutOfTimeError, credit, interrupt, paces_its_reports
 from wardopt.util.threads import Outcome, have_ended, start
 
 _PATIENCE_SECONDS = 3.0
@@ -27,19 +27,21 @@ class Relay:
         self._context = context
         paces_its_reports(context)
         # Under a work limit every answer is evaluated, so that timing can't change the result.
-        self._waiting: deque[tuple[Callable[[], Any], float | None]] = deque(
+        self._waiting: deque[tuple[Callable[[], Any], float | None, str | None]] = deque(
             maxlen=None if context.iterations else 1
         )
-        self._bound: float | None = None
+        self._bound: tuple[float | None, str | None] = (None, None)
         self._due = self._took = 0.0
 
-    def offer(self, decision: Callable[[], Any], objective: float | None = None) -> None:
-        """From any thread: a better answer, to be built when its turn comes."""
-        self._waiting.append((decision, objective))
+    def offer(
+        self, decision: Callable[[], Any], objective: float | None = None, part: str | None = None
+    ) -> None:
+        """From any thread: a better answer, to be built when its turn comes, and who found it."""
+        self._waiting.append((decision, objective, part))
 
-    def offer_bound(self, bound: float | None) -> None:
-        """From any thread: the best proven bound."""
-        self._bound = bound
+    def offer_bound(self, bound: float | None, part: str | None = None) -> None:
+        """From any thread: the best proven bound, and the part of the method that proved it."""
+        self._bound = bound, part
 
     def run_solver(
         self, solve: Callable[[], Outcome], stop: Callable[[], None] = lambda: None
@@ -98,9 +100,12 @@ class Relay:
     def _flush(self) -> None:
         began = time.perf_counter()
         for _ in range(len(self._waiting)):
-            decision, objective = self._waiting.popleft()
+            decision, objective, part = self._waiting.popleft()
+            credit(self._context, found_by=part, proven_by=part)
             self._context.report(decision(), objective=objective)
-        if self._bound is not None:
-            self._context.report(bound=self._bound)
+        bound, part = self._bound
+        if bound is not None:
+            credit(self._context, found_by=part, proven_by=part)
+            self._context.report(bound=bound)
         took = time.perf_counter() - began
         self._due, self._took = began + took / _EVALUATION_SHARE, max(self._took, took)
