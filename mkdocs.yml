@@ -95,6 +95,7 @@ nav:
   - The problems:
       - Nurse rostering: rostering.md
       - The two competitions: competitions.md
+      - The collection of real wards: collection.md
       - Bed allocation: beds.md
       - Admission planning: admissions.md
       - Integrated planning: integrated.md

@@ -21,7 +21,7 @@ PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.rglob("*.md"
 PUBLIC = ["wardopt", "wardopt.rostering", "wardopt.beds", "wardopt.admissions", "wardopt.testing"]
 PUBLIC += ["wardopt.integrated", "wardopt.modelling"]
 STAND_INS = {"Instance2.txt": "curtois.txt", "1.nsp": "nsplib.nsp", "1.gen": "nsplib.gen"}
-STAND_INS |= {"sprint01.xml": "inrc/clinic.xml"}
+STAND_INS |= {"sprint01.xml": "inrc/clinic.xml", "ORTEC01.ros": "ros/clinic.ros"}
 """The public benchmarks are not ours to ship, so samples in their formats take their names."""
 
 BLOCK = re.compile(r"^```([^\n]*)\n(.*?)^```\n(?:\n```text\n(.*?)^```\n)?", re.M | re.S)

@@ -52,7 +52,7 @@ Out = Annotated[
         "--out",
         metavar="FILE",
         help="Save the result (.json), its table (.csv), a workbook (.xlsx), its picture "
-        "(.png, .pdf, .svg) or an INRC solution (.xml, .txt). May be repeated.",
+        "(.png, .pdf, .svg), an INRC solution (.xml, .txt) or a .roster. May be repeated.",
     ),
 ]
 Picture = Annotated[

@@ -23,7 +23,8 @@ def check_command(
     solution: Annotated[
         Path,
         typer.Argument(
-            metavar="SOLUTION", help="A CSV, xlsx, JSON or INRC file, or a name such as today."
+            metavar="SOLUTION",
+            help="A CSV, xlsx, JSON, INRC or .roster file, or a name such as today.",
         ),
     ],
     everything: Annotated[bool, typer.Option("--all", help="List every violation.")] = False,

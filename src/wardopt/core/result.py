@@ -191,7 +191,8 @@ class Result(Document):
         Args:
             path: The file.
             instance: With it, a workbook also has the violations, and a roster its dates and cover.
-                For an INRC instance, .xml and .txt are then the competition's own forms.
+                For an INRC instance, .xml and .txt are then the competition's own forms. For
+                any ward, .roster is the XML of the collection of real wards.
 
         Raises:
             InputError: If the file can't be written, or there is no decision for a table.

@@ -45,8 +45,8 @@ def read_solution(instance: Instance | Declaration, path: PathArgument) -> Decis
 
     Args:
         instance: Its names and sizes are what the file is checked against.
-        path: A CSV, xlsx or JSON file, a solution of INRC-I, INRC-II or IHTC-2024, or a name such
-            as "today". For INRC-II, give the folder of the weeks' files, or any one of them.
+        path: A CSV, xlsx, JSON or .roster file, a solution of INRC-I, INRC-II or IHTC-2024, or a
+            name such as "today". For INRC-II, give the folder of the weeks' files, or any of them.
 
     Returns:
         The decision as plain data; of a front, the first.

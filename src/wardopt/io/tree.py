@@ -8,11 +8,13 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, TypeVar
+from xml.etree import ElementTree
 from xml.parsers import expat
 
 from wardopt.io.errors import Faults, InputError, Location, unknown
 from wardopt.io.names import as_typed
-from wardopt.io.source import Source
+from wardopt.io.source import PathArgument, Source
+from wardopt.io.writing import write_text
 
 Value = TypeVar("Value")
 
@@ -23,7 +25,6 @@ OWN_VALUE = ""
 
 _ABOUT_XML = re.compile(r"xmlns(:.*)?|xml:.*|.*:(schemaLocation|noNamespaceSchemaLocation)")
 _FLAGS = {"1": True, "true": True, "0": False, "false": False}
-_LARGEST = 10**9
 
 
 @dataclass
@@ -92,9 +93,10 @@ class Node:
         child = self.get(holder)
         return [] if child is None else child.only(name).children
 
-    def number(self) -> int:
-        if not re.fullmatch(r"\+?[0-9]{1,10}", self.text) or int(self.text) > _LARGEST:
-            cause = f"must be a whole number from 0 to 10^9, not {self.text!r:.40}"
+    def number(self, digits: int = 9) -> int:
+        """A whole number from 0 to 10 to the power of `digits`."""
+        if not re.fullmatch(r"\+?[0-9]{1,20}", self.text) or int(self.text) > 10**digits:
+            cause = f"must be a whole number from 0 to 10^{digits}, not {self.text!r:.40}"
             raise self.error(f"{self.name} {cause}")
         return int(self.text)
 
@@ -174,6 +176,13 @@ def from_xml(source: Source) -> Node:
         cause = f"not valid XML, or cut short: {expat.ErrorString(error.code)}"
         raise source.error(skipped + error.lineno, cause) from None
     return path[0].children[0]
+
+
+def write_xml(path: PathArgument, root: ElementTree.Element) -> None:
+    """Indented, in UTF-8."""
+    ElementTree.indent(root)
+    body = ElementTree.tostring(root, encoding="unicode")
+    write_text(path, f'<?xml version="1.0" encoding="UTF-8"?>\n{body}\n')
 
 
 def from_json(source: Source) -> Node:

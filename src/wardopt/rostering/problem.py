@@ -24,6 +24,8 @@ from wardopt.rostering.formats.inrc1.solution import INRC1_SOLUTION
 from wardopt.rostering.formats.inrc2.instance import INRC2
 from wardopt.rostering.formats.inrc2.solution import INRC2_SOLUTION
 from wardopt.rostering.formats.nsplib import NSPLIB
+from wardopt.rostering.formats.ros.instance import ROS
+from wardopt.rostering.formats.ros.solution import ROS_SOLUTION
 from wardopt.rostering.formats.roster_tables import read_roster
 from wardopt.rostering.formats.ward_file import read_ward
 from wardopt.rostering.generator import generate
@@ -74,8 +76,8 @@ class Rostering(FullProblem[RosterInstance]):
     name = "rostering"
     goals = Goals(senses={"penalty": "min"}, tolerance=1e-6)
     instance_type = RosterInstance
-    formats = (CURTOIS_QU, NSPLIB, INRC1, INRC2)
-    solution_formats = (INRC1_SOLUTION, INRC2_SOLUTION)
+    formats = (CURTOIS_QU, NSPLIB, ROS, INRC1, INRC2)
+    solution_formats = (INRC1_SOLUTION, INRC2_SOLUTION, ROS_SOLUTION)
     strategy = Strategy
     amendments = {"history": with_history}
     form = WARD_FORM

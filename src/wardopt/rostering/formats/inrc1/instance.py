@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from wardopt.core.problem import Format
-from wardopt.io.dates import WEEKDAY_NAMES
 from wardopt.io.errors import Faults
 from wardopt.io.names import natural_order
 from wardopt.io.source import Source
@@ -15,10 +14,10 @@ from wardopt.io.tree import OWN_VALUE, Node, Shape, by_key, from_xml, plain, xml
 from wardopt.io.validation import validated
 from wardopt.rostering.formats.inrc1.text import FLAGS, LIMITS, first_record, instance_tree
 from wardopt.rostering.formats.inrc1.weekends import Fields, Weekends
-from wardopt.rostering.instance import MOST_DAYS, RosterInstance
+from wardopt.rostering.formats.period import WEEKDAY_NUMBERS, Period
+from wardopt.rostering.instance import RosterInstance
 from wardopt.rostering.rules import OFF, Cell, Count, Cover, Pattern, Rule, Run
 
-_WEEKDAYS = {name: number for number, name in enumerate(WEEKDAY_NAMES)}
 _WEEKENDS = {
     "SaturdaySunday": (5, 2),
     "FridaySaturdaySunday": (4, 3),
@@ -74,10 +73,7 @@ class _Reader:
 
     def __init__(self, root: Node) -> None:
         self.root = root.shaped(_PERIOD)
-        self.start = root["StartDate"].date()
-        self.days = (root["EndDate"].date() - self.start).days + 1
-        if not 1 <= self.days <= MOST_DAYS:
-            raise root["EndDate"].error(f"the period must have from 1 to {MOST_DAYS} days")
+        self.period = Period(root)
         self.skills = by_key(root.listed("Skills", "Skill"), None, "skill")
         self.shift_nodes = self._declared("ShiftTypes", "Shift")
         self.shifts = sorted(self.shift_nodes, key=lambda s: self.shift_nodes[s]["StartTime"].text)
@@ -111,7 +107,11 @@ class _Reader:
             _log.warning(
                 "%s: no official score confirms our reading of: %s.", source.path, features
             )
-        fields = {"name": self.root["ID"].text, "start": self.start, "days": self.days}
+        fields = {
+            "name": self.root["ID"].text,
+            "start": self.period.start,
+            "days": self.period.days,
+        }
         fields |= {"nurses": [*self.nurses], "shifts": self.shifts, "rules": rules}
         with source.at(1):
             return validated(RosterInstance, fields, "key")
@@ -127,9 +127,9 @@ class _Reader:
         needs: dict[tuple[str, int, str], int] = {}
         for node in self.root["CoverRequirements"].children:
             if node.name == "DayOfWeekCover":
-                when = "weekday", node["Day"].look_up("day", _WEEKDAYS)
+                when = "weekday", node["Day"].look_up("day", WEEKDAY_NUMBERS)
             else:
-                when = "date", self._day(node["Date"])
+                when = "date", self.period.day(node["Date"])
                 self.unconfirmed[node.name] = None
             for cover in node.all("Cover"):
                 shift = cover["Shift"].among("shift", self.shifts)
@@ -138,8 +138,8 @@ class _Reader:
                 needs[*when, shift] = cover["Preferred"].number()
         for shift in self.shifts:
             days = defaultdict(list)
-            for day in range(self.days):
-                usual = needs.get(("weekday", self._weekday(day), shift), 0)
+            for day in range(self.period.days):
+                usual = needs.get(("weekday", self.period.weekday(day), shift), 0)
                 days[needs.get(("date", day, shift), usual)].append(day)
             for need, own in days.items():
                 yield Cover(name="Cover", shifts=[shift], days=own, min=need, max=need)
@@ -152,7 +152,7 @@ class _Reader:
             name=node.name,
             kind="require" if is_on else "ban",
             nurses=[node["EmployeeID"].among("nurse", self.nurses)],
-            days=[self._day(node["Date"])],
+            days=[self.period.day(node["Date"])],
             shifts=[node["ShiftTypeID"].among("shift", self.shifts)] if is_shift else self.shifts,
             weight=node["weight"].number(),
         )
@@ -203,8 +203,8 @@ class _Reader:
     def _on_weekends(self, contract: Node, node: Node) -> Iterator[Fields]:
         definition = contract["WeekendDefinition"]
         first, length = definition.look_up("weekend", _WEEKENDS)
-        starts = range((first - self._weekday(0)) % 7, self.days, 7)
-        if starts.start + length > 7 or (starts and starts[-1] + length > self.days):
+        starts = range((first - self.period.weekday(0)) % 7, self.period.days, 7)
+        if starts.start + length > 7 or (starts and starts[-1] + length > self.period.days):
             raise node.error(f"{node.name} is on, but the period begins or ends inside a weekend")
         if node.name.endswith("InFourWeeks"):
             if len(starts) > 4:
@@ -229,11 +229,11 @@ class _Reader:
         meanings: dict[str, list[Any]] = {"None": [OFF], "Any": self.shifts}
         meanings |= {shift: [shift] for shift in self.shifts}
         steps = [entry["ShiftType"].look_up("shift", meanings) for entry in entries]
-        weekdays = [entry["Day"].look_up("day", _WEEKDAYS | {"Any": -1}) for entry in entries]
+        weekdays = [entry["Day"].look_up("day", WEEKDAY_NUMBERS | {"Any": -1}) for entry in entries]
         starts = [
             start
-            for start in range(self.days - len(steps) + 1)
-            if all(own in (-1, self._weekday(day)) for day, own in enumerate(weekdays, start))
+            for start in range(self.period.days - len(steps) + 1)
+            if all(own in (-1, self.period.weekday(day)) for day, own in enumerate(weekdays, start))
         ]
         sequences, words = [steps], [entry["ShiftType"].text for entry in entries]
         if words == ["None", "Any", "Any"] and weekdays == [4, 5, 6]:  # either day will do
@@ -253,14 +253,6 @@ class _Reader:
 
     def _skills(self, node: Node) -> set[str]:
         return {skill.among("skill", self.skills) for skill in node.listed("Skills", "Skill")}
-
-    def _weekday(self, day: int) -> int:
-        return (self.start.weekday() + day) % 7
-
-    def _day(self, node: Node) -> int:
-        if not 0 <= (day := (node.date() - self.start).days) < self.days:
-            raise node.error(f"{node.text} is outside the period")
-        return day
 
 
 def _by_index(entries: list[Node]) -> list[Node]:

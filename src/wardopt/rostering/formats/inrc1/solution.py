@@ -12,7 +12,7 @@ from wardopt.core.problem import SolutionFormat
 from wardopt.io.errors import Faults, InputError
 from wardopt.io.names import forms
 from wardopt.io.source import Source
-from wardopt.io.tree import from_xml, xml_root
+from wardopt.io.tree import from_xml, write_xml, xml_root
 from wardopt.io.writing import write_text
 from wardopt.rostering.formats.inrc1.text import first_record, solution_tree
 from wardopt.rostering.instance import RosterInstance
@@ -86,9 +86,7 @@ def _write(instance: RosterInstance, roster: Decision, penalty: float, path: Pat
         assignment = ElementTree.SubElement(root, "Assignment")
         for tag, text in zip(("Date", "Employee", "ShiftType"), texts, strict=True):
             ElementTree.SubElement(assignment, tag).text = text
-    ElementTree.indent(root)
-    body = ElementTree.tostring(root, encoding="unicode")
-    write_text(path, f'<?xml version="1.0" encoding="UTF-8"?>\n{body}\n')
+    write_xml(path, root)
 
 
 INRC1_SOLUTION = SolutionFormat(_read, _targets, _write)
