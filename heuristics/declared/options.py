@@ -1,20 +1,13 @@
 """The options that `anneal`, `lns` and `auto` share."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
-from wardopt.core.method import Options
-
-
-def _listed(names: Any) -> Any:
-    """The command line has only text."""
-    if isinstance(names, str):
-        return [name.strip() for name in names.split(",") if name.strip()]
-    return names
+from wardopt.core.method import Options, comma_separated
 
 
 class SearchOptions(Options):
-    without: Annotated[tuple[str, ...], BeforeValidator(_listed)] = Field(
+    without: Annotated[tuple[str, ...], BeforeValidator(comma_separated)] = Field(
         default=(), description="Hooks to switch off, each by its name or its kind."
     )

@@ -23,7 +23,7 @@ from wardopt.core.context import (
     wants_evidence,
 )
 from wardopt.core.instance import Decision
-from wardopt.core.method import Method, Options
+from wardopt.core.method import Method
 from wardopt.core.problems import TWISTED, problem_of
 from wardopt.core.result import Result
 from wardopt.io.errors import UnavailableError
@@ -147,7 +147,9 @@ class _Run:
 
     def _restated(self, share: float, tangent: Tangent | None = None) -> Answer:
         context, start = self._context, best_decision(self._context) or self._last.decision
-        self._last = on_primitives(AUTO, self._twisted, Options(), context, share, start, tangent)
+        self._last = on_primitives(
+            AUTO, self._twisted, AUTO.options(), context, share, start, tangent
+        )
         self._bound = self._last.bound if tangent is None else self._bound
         context.report(self._last.decision, bound=self._last.bound)
         return self._last

@@ -1,12 +1,21 @@
 """What `auto` and `lns` choose, share and fall back on."""
 
+from itertools import pairwise
+
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import wardopt
+from wardopt.heuristics.rostering.anneal.hardening import hardened
 from wardopt.heuristics.rostering.lns import search as lns
 from wardopt.models.rostering.colgen.decomposition import Decomposition
 from wardopt.rostering import Cover, Pattern, generate
+from wardopt.rostering.incremental.compiling import compile_rules
+from wardopt.rostering.incremental.evaluation import new_state
 from wardopt.rostering.indexed import Indexed
+
+from .strategies import SMALL_SIZES, instances, random_roster
 
 WARD = generate(6, 10, 2, seed=4)
 
@@ -99,3 +108,62 @@ def test_progress_shows_the_root_nodes_roster_though_nothing_beats_it(monkeypatc
     monkeypatch.setattr(lns, "adapt", wait_for_progress)
     result = wardopt.solve(WARD, "lns", time_limit=20, callback=lambda now: seen.add(now.objective))
     assert result.trace[0].seconds < result.limits.time_limit
+
+
+PARTS = ("tree", "dives", "repairs", "annealing", "cpsat")
+TIGHT = generate(10, 21, 3, seed=2024)
+
+
+def parts_in(result):
+    return {part for point in result.trace for part in (point.found_by, point.proven_by)} - {None}
+
+
+@pytest.mark.parametrize("part", PARTS[:4])
+def test_each_part_alone_improves_on_the_relaxation_and_the_trace_names_it(part):
+    bare = wardopt.solve(TIGHT, iterations=400, without=PARTS)
+    result = wardopt.solve(TIGHT, iterations=400, without=[p for p in PARTS if p != part])
+    assert parts_in(bare) == {"relaxation"}
+    assert parts_in(result) == {"relaxation", part}
+    assert result.objective < bare.objective or result.bound > bare.bound
+    for before, point in pairwise(result.trace):
+        assert (point.found_by is None) == (point.objective == before.objective)
+        assert (point.proven_by is None) == (point.bound == before.bound)
+
+
+def test_a_work_limit_repeats_on_any_number_of_threads():
+    runs = [wardopt.solve(TIGHT, iterations=300, threads=n, without="cpsat") for n in (1, 2)]
+    assert runs[0].decision == runs[1].decision
+
+
+def test_an_unknown_part_is_refused():
+    with pytest.raises(wardopt.InputError, match="tree"):
+        wardopt.solve(WARD, without="dives, trees")
+
+
+def all_priced(ward, weight):
+    return ward.replace(rules=[r.replace(weight=weight) if r.hard else r for r in ward.rules])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_prohibitive_weight_gives_the_optimum_of_the_hard_rule(seed):
+    """Steps that cost more than the best roster are dropped, except for a certificate."""
+    ward = generate(5, 10, 2, seed)
+    priced, optimum = all_priced(ward, 10_000), optimum_of(ward)
+    for certificate in (None, "proof.json"):
+        result = wardopt.solve(priced, "colgen", iterations=100_000, certificate=certificate)
+        assert (result.status, result.objective) == ("optimal", optimum)
+    assert wardopt.verify(priced, "proof.json").bound == optimum
+
+
+@given(instance=instances(SMALL_SIZES), threshold=st.integers(1, 8), rng=st.randoms())
+def test_a_roster_that_keeps_the_hardened_weights_has_its_stated_penalty(instance, threshold, rng):
+    data = Indexed(instance)
+    rows = data.encode(random_roster(instance, rng))
+    (stated_hard, stated), (hard, penalty) = (
+        new_state(compile_rules(view), rows, 0.0)[0].total
+        for view in (data, hardened(data, threshold))
+    )
+    if hard:
+        assert stated_hard or stated >= penalty + threshold
+    else:
+        assert (stated_hard, stated) == (0, penalty)

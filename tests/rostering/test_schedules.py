@@ -31,10 +31,10 @@ fewer = settings(max_examples=settings().max_examples // 2)
 seeds = st.integers(0, 2**31)
 
 
-def pricer_for(instance, table_work=decomposition.TABLE_WORK, most_states=3000):
+def pricer_for(instance, table_work=decomposition.SETTINGS.table_work, most_states=3000):
     context = Context(Ledger(instance, lambda _: None), Limits(), 0, None)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(decomposition, "TABLE_WORK", table_work)
+        patch.setattr(decomposition, "SETTINGS", decomposition.DecompositionSettings(table_work))
         patch.setattr(compiling, "_MOST_STATES", most_states)
         return Pricer(Incumbent(decomposition.Decomposition(Indexed(instance)), context))
 
@@ -119,6 +119,11 @@ def nurses_with_dated_rules(draw):
         more.append(rule.replace(**plain, min=limits[0], max=limits[1]))
         limit = {"min": None, "max": None, draw(st.sampled_from(["min", "max"])): len(starts)}
         more.append(count.replace(**limit, squared=False, weight=rule.weight))
+    # The same sum in another unit, and a short sum with two limits, which is a digit of the code.
+    doubled = [2 * amount for amount in count.amounts or [1] * len(count.shifts)]
+    more.append(count.replace(amounts=doubled, min=None, max=draw(st.integers(0, 9))))
+    short = count.replace(days=[0, 1], min=None, max=draw(st.integers(0, 2)))
+    more += [short, short.replace(amounts=doubled, min=draw(st.integers(1, 3)), max=None, weight=7)]
     carriers = [rule for rule in instance.rules if rule.name == "price"]
     soft = [rule for rule in instance.rules if not rule.hard][: draw(st.integers(0, 2))]
     return instance.replace(rules=[*soft, *more, count, *carriers]), prices, allowed

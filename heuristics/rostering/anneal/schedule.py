@@ -26,12 +26,17 @@ class Scale:
     largest: float
 
     @classmethod
-    def of(cls, changes: NDArray[np.float64]) -> "Scale":
-        """From a sample of what changing one cell does."""
+    def of(cls, changes: NDArray[np.float64], lightest: int) -> "Scale":
+        """From a sample of what changing one cell does, and the least weight of any rule.
+
+        Where covers are exact, each such change breaks one, and hides the steps that swaps take.
+        """
         sizes = np.abs(changes[changes != 0])
         if not len(sizes):
             return cls(1.0, 1.0, 1.0)
-        return cls(float(sizes.min()), float(np.quantile(sizes, 0.95)), float(sizes.max()))
+        return cls(
+            min(float(sizes.min()), lightest), float(np.quantile(sizes, 0.95)), float(sizes.max())
+        )
 
     @property
     def hot(self) -> float:

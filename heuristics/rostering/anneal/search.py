@@ -2,53 +2,109 @@
 
 import math
 import threading
+from dataclasses import dataclass
 from functools import cache, partial
 
 import numpy as np
 
 from wardopt.core.answer import Answer
 from wardopt.core.context import Context
-from wardopt.rostering.incremental.arrays import HARD, SOFT, Roster
+from wardopt.rostering.incremental.arrays import HARD, SOFT, Roster, Rules
 from wardopt.rostering.incremental.compiling import compile_rules
-from wardopt.rostering.indexed import Indexed
+from wardopt.rostering.incremental.evaluation import new_state
+from wardopt.rostering.indexed import Indexed, lightest_weight_of
 from wardopt.rostering.instance import RosterInstance
 from wardopt.run.relay import Relay
-from wardopt.util.rng import new_rng
+from wardopt.util.rng import Rng, new_rng
 from wardopt.util.warming import announcing
 
-from .chain import Chain
+from .chain import Budget, Chain
+from .hardening import hardened, thresholds
 from .metropolis import Stage, new_walker, run_stage, sample_changes
 from .moves import new_move_set
 from .options import AnnealOptions
 
 
+@dataclass(frozen=True)
+class PilotSettings:
+    """The short anneals before the one that counts.
+
+    Steps round a decent roster differ from those round the first one, so the temperatures are
+    fitted after a pilot. Further pilots try the ward with its heavy weights hardened.
+
+    Attributes:
+        share: Of the budget, the most for the first pilot.
+        moves_a_cell: Nor does it make more moves than this.
+        trial_share: The same for each further pilot. It has rules to satisfy as well.
+        trial_moves_a_cell: Likewise.
+        fewest_moves_a_cell: If a trial would get fewer, it would tell nothing, and none is made.
+    """
+
+    share: float = 0.02
+    moves_a_cell: int = 1000
+    trial_share: float = 0.05
+    trial_moves_a_cell: int = 10_000
+    fewest_moves_a_cell: int = 500
+
+
+SETTINGS = PilotSettings()
+
+
 def search(instance: RosterInstance, options: AnnealOptions, context: Context) -> Answer:
-    data = Indexed(instance)
-    rules, move_set = compile_rules(data), new_move_set(data, options.block)
-    if context.initial is None:
-        start = data.allowed.argmax(axis=2).astype(np.uint8)  # days off, wherever they are allowed
-    else:
-        start = data.encode(context.initial)
-    relay, lock, least = Relay(context), threading.Lock(), math.inf
-
-    def on_best(roster: Roster, penalty: int) -> None:
-        nonlocal least
-        with lock:
-            if penalty < least:
-                least = penalty
-                relay.offer(partial(data.decode, roster), data.claim(penalty))
-
-    walkers = [
-        new_walker(rules, move_set, start, new_rng(context.seed, n)) for n in range(context.threads)
-    ]
-    chains = [Chain(walker, context) for walker in walkers]
-    relay.run([partial(chain.run, options, on_best) for chain in chains])
-    winner = min(chains, key=lambda chain: tuple(chain.best_total))
-    if winner.best_total[HARD]:
-        return Answer(data.decode(winner.best))
-    penalty = int(winner.best_total[SOFT])
+    run = _Run(Indexed(instance), options, context)
+    bests = run.relay.run([partial(run.anneal, thread) for thread in range(context.threads)])
+    hard, penalty = run.total(best := min(bests, key=run.total))
+    if hard:
+        return Answer(run.data.decode(best))
     # No penalty is negative, so a roster that costs nothing is its own proof.
-    return Answer(data.decode(winner.best), data.claim(penalty), optimal=penalty == 0)
+    return Answer(run.data.decode(best), run.data.claim(penalty), optimal=penalty == 0)
+
+
+class _Run:
+    """What the threads share."""
+
+    def __init__(self, data: Indexed, options: AnnealOptions, context: Context) -> None:
+        self.data, self._options, self._context = data, options, context
+        self.relay, self._lock, self._least = Relay(context), threading.Lock(), math.inf
+        self._rules, self._move_set = compile_rules(data), new_move_set(data, options.block)
+        self._hardened = cache(lambda threshold: compile_rules(hardened(data, threshold)))
+        if context.initial is None:  # days off, wherever they are allowed
+            self._start = data.allowed.argmax(axis=2).astype(np.uint8)
+        else:
+            self._start = data.encode(context.initial)
+
+    def anneal(self, thread: int) -> Roster:
+        """One thread's best roster."""
+        budget, rng = Budget(self._context), new_rng(self._context.seed, thread)
+        chains = [first := self._new_chain(self._rules, budget, rng)]
+        if self._context.initial is not None and not first.best_total[HARD]:
+            first.finish(self._options, is_warm=True)
+            return first.best
+        first.pilot(SETTINGS.share, SETTINGS.moves_a_cell)
+        if (
+            SETTINGS.trial_share * budget.all_moves()
+            >= SETTINGS.fewest_moves_a_cell * first.best.size
+        ):
+            for threshold in thresholds(self.data):
+                chains.append(self._new_chain(self._hardened(threshold), budget, rng))
+                chains[-1].pilot(SETTINGS.trial_share, SETTINGS.trial_moves_a_cell)
+        min(chains, key=lambda chain: self.total(chain.best)).finish(self._options)
+        return min((chain.best for chain in chains), key=self.total)
+
+    def total(self, roster: Roster) -> tuple[int, int]:
+        """Its hard cost and its penalty, with the weights as they are stated."""
+        total = new_state(self._rules, roster, 0.0)[0].total
+        return int(total[HARD]), int(total[SOFT])
+
+    def _new_chain(self, rules: Rules, budget: Budget, rng: Rng) -> Chain:
+        walker = new_walker(rules, self._move_set, self._start, rng)
+        return Chain(walker, lightest_weight_of(self.data.instance), budget, self._on_best)
+
+    def _on_best(self, roster: Roster, penalty: int) -> None:
+        with self._lock:
+            if penalty < self._least:
+                self._least = penalty
+                self.relay.offer(partial(self.data.decode, roster), self.data.claim(penalty))
 
 
 @cache

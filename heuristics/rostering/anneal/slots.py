@@ -28,9 +28,9 @@ def slots_of(instance: RosterInstance) -> Slots:
     if not all(sets) or len(set(sets)) < len(sets):
         sets = [frozenset([shift]) for shift in instance.shifts]
     sets.insert(0, frozenset())
-    names, choice = sorted(frozenset().union(*sets)), {own: at for at, own in enumerate(sets)}
-    toggled = np.array([[choice.get(own ^ {name}, -1) for name in names] for own in sets])
-    holds = np.array([[name in own for name in names] for own in sets])
+    names, choice = sorted(frozenset().union(*sets)), {held: at for at, held in enumerate(sets)}
+    toggled = np.array([[choice.get(held ^ {name}, -1) for name in names] for held in sets])
+    holds = np.array([[name in held for name in names] for held in sets])
     return Slots(holds, toggled, bool((toggled[1:] > 0).any()))
 
 

@@ -5,6 +5,8 @@ from wardopt.models.rostering.colgen.support import REQUIRES
 from wardopt.rostering.deferring import deferring
 from wardopt.run.registry import imported_late, loading
 
+from .options import AutoOptions
+
 _PACKAGES = "highspy", "numba", "ortools"
 
 AUTO = Method(
@@ -13,6 +15,7 @@ AUTO = Method(
     summary="Column generation, neighbourhood search and annealing, sharing their best",
     exact=True,
     run=deferring(imported_late(f"{__name__}.search:search")),
+    options=AutoOptions,
     work_unit="rounds of pricing, repairs and spells of annealing",
     requires=REQUIRES | {"highspy": "highspy>=1.16.1"},
     prepare=loading(f"{__name__}.search:prepare", *_PACKAGES),

@@ -1,61 +1,97 @@
-"""Shares each thread between the tree and the search for better rosters, by the gap."""
+"""Shares each thread between the tree and the search for better rosters, by the gap.
+
+A thread keeps a *credit* for the tree: each step adds the tree's share of its time, and a step of
+the tree takes all its time off. The tree has the next step while the credit is positive.
+"""
 
 import math
-from collections.abc import Iterator
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
 
-from wardopt.models.rostering.colgen.incumbent import Incumbent, Steps
+from wardopt.models.rostering.colgen.incumbent import SECONDS_A_STEP, Incumbent, Steps
 from wardopt.models.rostering.colgen.lagrangian.restricted_master import RestrictedMaster
 from wardopt.models.rostering.colgen.tree import Tree, new_solver
 
-_NARROW_GAP = 0.008
-_NARROW_UNITS = 4
-"""Of the granularity. A gap within either of these is one that the tree may well close."""
-_UNSOLVED = 0.02
-_LEAST_SHARE = 0.08
-_HEAD_START = 0.04
-"""Of the run. A small tree is then done before anything else has begun."""
-_LONGEST_HEAD_START = 2.0
-_HELP = 0.6
-"""Of the first thread's share, the others give so much once better rosters have stopped coming."""
-_STALL = 2.0
-"""They have if the run is this many times as old as its last one, and the head start is over."""
+
+@dataclass(frozen=True)
+class SharingSettings:
+    """A tree grows exponentially with the gap. Its share is (narrow gap / gap) squared, up to 1.
+
+    That is of the first thread. A lone thread gives it half as much.
+
+    Attributes:
+        narrow_gap: As a share of the penalty: one that the tree may well close.
+        narrow_units: The same in units of the weights' divisor, for a small penalty.
+        least_share: Even a wide gap gets this, since the first branches may raise the bound a lot.
+        unsolved: A relaxation that is still this far above its bound says nothing about the tree.
+        head_start: Of the run. A small tree is then done before anything else has begun.
+        longest_head_start: Seconds.
+        help: Of the first thread's share, the others give so much once better rosters stop coming.
+        stall: They have once the run is this many times as old as its last one, and its head start.
+    """
+
+    narrow_gap: float = 0.008
+    narrow_units: int = 4
+    least_share: float = 0.08
+    unsolved: float = 0.02
+    head_start: float = 0.04
+    longest_head_start: float = 2.0
+    help: float = 0.6
+    stall: float = 2.0
+
+
+SETTINGS = SharingSettings()
 
 
 def with_tree(
-    tree: Tree, root: RestrictedMaster, improving: Steps, thread: int, threads: int
+    tree: Tree, masters: Sequence[RestrictedMaster], searches: Sequence[Steps]
+) -> list[Steps]:
+    """For each thread's master: the tree, taking turns with its search, if there are any."""
+    pairs = enumerate(zip_longest(masters, searches))
+    return [_taking_turns(tree, *pair, thread, len(masters)) for thread, pair in pairs]
+
+
+def _taking_turns(
+    tree: Tree, root: RestrictedMaster, improving: Steps | None, thread: int, threads: int
 ) -> Steps:
     """It ends when the tree is exhausted. The first thread plants the tree."""
     incumbent = root.pricer.incumbent
-    head_start = _HEAD_START * incumbent.left()
-    if incumbent.context.iterations is None:
-        head_start = min(head_start, _LONGEST_HEAD_START)
+    head_start = min(SETTINGS.head_start * incumbent.left(), SETTINGS.longest_head_start)
     credit, opened = 0.0 if thread else head_start, incumbent.clock()
     proving, is_idle = _proving(tree, root, plants=not thread), bool(thread)
     while not tree.is_exhausted:
-        # A gap that is wide because the relaxation is not yet solved says nothing about the tree.
-        is_unsolved = not tree.has_branched and root.penalty > (1 + _UNSOLVED) * incumbent.bound
-        share = (1.0 if is_unsolved else tree_share(incumbent)) / (2 if threads == 1 else 1)
-        if thread:
-            stalled_from = max(_STALL * incumbent.improved_at, opened + 2 * head_start)
-            share *= _HELP * (incumbent.clock() > stalled_from)
-        can_prove = tree.has_waiting or not is_idle
-        proves, began = can_prove and (credit > 0 or share == 1), incumbent.clock()
+        is_unsolved = root.penalty > (1 + SETTINGS.unsolved) * incumbent.bound
+        share = 1.0 if is_unsolved and not tree.has_branched else _tree_share(incumbent)
+        if threads == 1:
+            share /= 2
+        elif thread:
+            stalled_from = max(
+                SETTINGS.stall * incumbent.improved_at, opened + SETTINGS.stall * head_start
+            )
+            share *= SETTINGS.help if incumbent.clock() > stalled_from else 0
+        can_prove, began = tree.has_waiting or not is_idle, incumbent.clock()
+        proves = can_prove and (credit > 0 or share == 1 or improving is None)
         if proves:
+            incumbent.begin("tree")
             is_idle = next(proving)
-        else:
+        elif improving is not None:
             next(improving)
+        else:  # another thread has the only open node
+            time.sleep(SECONDS_A_STEP)
         yield
         if can_prove:
             credit += (share - proves) * (incumbent.clock() - began)
 
 
-def tree_share(incumbent: Incumbent) -> float:
-    """A tree grows exponentially with the gap, so a wide one gets little more than a trial."""
+def _tree_share(incumbent: Incumbent) -> float:
     if incumbent.penalty == math.inf:
         return 1.0
     unit = incumbent.decomposition.granularity
-    narrow = max(_NARROW_GAP * incumbent.penalty, _NARROW_UNITS * unit)
-    return max(min(narrow / max(incumbent.penalty - incumbent.bound, unit), 1.0) ** 2, _LEAST_SHARE)
+    narrow = max(SETTINGS.narrow_gap * incumbent.penalty, SETTINGS.narrow_units * unit)
+    gap = max(incumbent.penalty - incumbent.bound, unit)
+    return max(min(narrow / gap, 1.0) ** 2, SETTINGS.least_share)
 
 
 def _proving(tree: Tree, root: RestrictedMaster, plants: bool) -> Iterator[bool]:

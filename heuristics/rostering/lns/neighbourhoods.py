@@ -10,9 +10,26 @@ from wardopt.util.arrays import Floats, Integers
 
 Shape = Literal["nurses", "days", "block"]
 
-_GROWTH = 1.12
-_FEWEST_CELLS = 20
-_FEWEST_DAYS = 4
+
+@dataclass(frozen=True)
+class NeighbourhoodSettings:
+    """The sizes of what is freed.
+
+    Attributes:
+        growth: The factor of one step in size. One repair says little, so it is small.
+        fewest_cells: With fewer, a swap would do the same.
+        fewest_days: With fewer, the runs on both sides leave no choice.
+        block_exponents: A block that is the share s of the roster has s to a power in this range of
+            its days, so blocks vary from wide to tall.
+    """
+
+    growth: float = 1.12
+    fewest_cells: int = 20
+    fewest_days: int = 4
+    block_exponents: tuple[float, float] = (0.3, 0.8)
+
+
+SETTINGS = NeighbourhoodSettings()
 
 
 @dataclass
@@ -27,13 +44,18 @@ class Neighbourhoods:
     def draw(self, regrets: Floats, rng: np.random.Generator) -> tuple[Integers, range]:
         """Days are drawn in proportion to their `regrets`."""
         share = min(self.cells / (self.nurses * self.days), 1.0)
-        exponent = {"nurses": 0.0, "days": 1.0, "block": rng.uniform(0.3, 0.8)}[self.shape]
-        length = min(max(round(self.days * share**exponent), _FEWEST_DAYS), self.days)
+        exponent = {"nurses": 0.0, "days": 1.0, "block": rng.uniform(*SETTINGS.block_exponents)}[
+            self.shape
+        ]
+        length = min(max(round(self.days * share**exponent), SETTINGS.fewest_days), self.days)
         count = min(max(round(self.cells / length), 2), self.nurses)
+        # The day that is drawn falls in the middle half of the window.
         middle = rng.choice(self.days, p=regrets / regrets.sum()) + rng.integers(length) // 2
         first = min(max(middle - 3 * length // 4, 0), self.days - length)
         return rng.permutation(self.nurses)[:count], range(first, first + length)
 
     def resize(self, steps: float) -> None:
-        most = max(self.nurses * self.days, _FEWEST_CELLS)
-        self.cells = min(max(self.cells * math.pow(_GROWTH, steps), _FEWEST_CELLS), most)
+        most = max(self.nurses * self.days, SETTINGS.fewest_cells)
+        self.cells = min(
+            max(self.cells * math.pow(SETTINGS.growth, steps), SETTINGS.fewest_cells), most
+        )

@@ -12,13 +12,7 @@ import numpy as np
 
 from wardopt.rostering.automata import HARD_UNIT
 from wardopt.rostering.incremental.arrays import (
-    AMOUNT,
-    HARD_STEP,
-    HIGH,
-    LOW,
-    SQUARED,
-    TALLY,
-    WEIGHT,
+    NO_LIMIT,
 )
 from wardopt.util.arrays import Floats, Integers
 from wardopt.util.jit import inner, kernel
@@ -148,12 +142,12 @@ def _adjust_prices(process: Process, learner: Learner, day: int) -> None:
             limit = tallies.limits[at]
             worth = (
                 HARD_UNIT * learner.hard_weight
-                if limit[HARD_STEP] or limit[SQUARED]
-                else limit[WEIGHT]
+                if limit["hard_step"] or limit["squared"]
+                else limit["weight"]
             )
-            short, surplus = short or total < limit[LOW], surplus or total > limit[HIGH]
-            highest += worth * (limit[LOW] > -(2**62))
-            lowest -= worth * (limit[HIGH] < 2**62)
+            short, surplus = short or total < limit["low"], surplus or total > limit["high"]
+            highest += worth * (limit["low"] > -NO_LIMIT)
+            lowest -= worth * (limit["high"] < NO_LIMIT)
         direction = 1.0 if short else -1.0 if surplus else -np.sign(price)
         factor = _GROWTH if direction == prices[tally, DIRECTION] else _SHRINKAGE
         stride = min(
@@ -174,8 +168,8 @@ def _replay(process: Process, learner: Learner, alpha: float) -> None:
     for cell in range(len(rewards)):
         rewards[cell] = 0.0
         for entry in range(covers.first[cell], covers.first[cell + 1]):
-            price = learner.prices[covers.entries[entry, TALLY], PRICE]
-            rewards[cell] += price * covers.entries[entry, AMOUNT]
+            price = learner.prices[covers.entries[entry]["tally"], PRICE]
+            rewards[cell] += price * covers.entries[entry]["amount"]
     for day in range(process.roster.shape[1] - 1, -1, -1):
         row = table.first_of_day[day]
         while row:

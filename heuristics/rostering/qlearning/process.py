@@ -9,17 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from wardopt.rostering.incremental.arrays import (
-    AMOUNT,
-    DAY_SET,
-    FIRST_DAY,
     HARD,
-    HARD_STEP,
-    HIGH,
-    LENGTH,
-    LOW,
     NEXT,
+    NO_LIMIT,
     SOFT,
-    TALLY,
     Roster,
     Rules,
 )
@@ -65,7 +58,7 @@ def new_process(rules: Rules) -> Process:
         gains=np.zeros(tallies, np.int64),
         spent=np.zeros(2, np.int64),
         best=np.zeros((nurses, days), np.uint8),
-        best_total=np.full(2, 2**62),
+        best_total=np.full(2, NO_LIMIT),
     )
 
 
@@ -73,9 +66,9 @@ def _remaining(rules: Rules) -> tuple[Integers, Integers]:
     """`Process.shapes` and `Process.remaining`."""
     (nurses, days, choices), counts, matches = rules.cells.cost.shape, rules.counts, rules.matches
     choice = np.repeat(np.arange(nurses * choices), np.diff(counts.first)) % choices
-    counted, amount, day_set = (counts.entries[:, key] for key in (TALLY, AMOUNT, DAY_SET))
-    matched = matches.entries[:, TALLY]
-    last_day = matches.entries[:, FIRST_DAY] + matches.entries[:, LENGTH] - 1
+    counted, amount, day_set = (counts.entries[key] for key in ("tally", "amount", "day_set"))
+    matched = matches.entries["tally"]
+    last_day = matches.entries["first_day"] + matches.entries["length"] - 1
     # Tallies are alike if their entries are, which a sum of random marks shows to 1 in 2^64.
     rng = np.random.default_rng(0)
     by_cell = rng.integers(2**64, size=(len(counts.day_sets), choices), dtype=np.uint64)
@@ -160,9 +153,9 @@ def step(process: Process, nurse: int, day: int, choice: int, take: bool) -> tup
             hard, soft = hard + new_hard - old_hard, soft + new_soft - old_soft
         limit = rules.tallies.limits[rules.tallies.first_limit[tally]]
         if remaining[day + 1, 0] != remaining[day + 1, 1]:
-            matters = limit[HARD_STEP] > 0 or limit[LOW] > 0
+            matters = limit["hard_step"] > 0 or limit["low"] > 0
             state = state * 1_000_003 + matters * (
-                total if limit[HIGH] < 2**62 else min(total, limit[LOW])
+                total if limit["high"] < NO_LIMIT else min(total, limit["low"])
             )
         process.gains[tally] = 0
         if take:
@@ -181,9 +174,9 @@ def cover_change(
     covers, change = process.rules.covers, 0.0
     cell = cover_cell(process, nurse, day, choice)
     for entry in range(covers.first[cell], covers.first[cell + 1]):
-        tally = covers.entries[entry, TALLY]
+        tally = covers.entries[entry]["tally"]
         old_hard, old_soft = tally_cost(process.rules.tallies, tally, process.totals[tally])
-        process.totals[tally] += sign * covers.entries[entry, AMOUNT]
+        process.totals[tally] += sign * covers.entries[entry]["amount"]
         hard, soft = tally_cost(process.rules.tallies, tally, process.totals[tally])
         change += weight * (hard - old_hard) + soft - old_soft
     return change
@@ -201,18 +194,22 @@ def _find_gains(process: Process, nurse: int, day: int, choice: int) -> None:
     counts, matches = process.rules.counts, process.rules.matches
     cell = nurse * process.rules.cells.cost.shape[2] + choice
     for entry in range(counts.first[cell], counts.first[cell + 1]):
-        counts_today = counts.day_sets[counts.entries[entry, DAY_SET], day]
-        process.gains[counts.entries[entry, TALLY]] += counts_today * counts.entries[entry, AMOUNT]
+        counts_today = counts.day_sets[counts.entries[entry]["day_set"], day]
+        process.gains[counts.entries[entry]["tally"]] += (
+            counts_today * counts.entries[entry]["amount"]
+        )
     cell = nurse * process.roster.shape[1] + day
     for entry in range(matches.first[cell], matches.first[cell + 1]):
-        ends_today = matches.entries[entry, FIRST_DAY] + matches.entries[entry, LENGTH] == day + 1
+        ends_today = (
+            matches.entries[entry]["first_day"] + matches.entries[entry]["length"] == day + 1
+        )
         if ends_today and is_match(matches, entry, process.roster, nurse):
-            process.gains[matches.entries[entry, TALLY]] += 1
+            process.gains[matches.entries[entry]["tally"]] += 1
 
 
 @inner
 def _certain_cost(process: Process, tally: int, total: int, day: int) -> tuple[int, int]:
     """The cost at the best total that can still be reached. A nurse's tally has one limit."""
     tallies, remaining = process.rules.tallies, process.remaining[process.shapes[tally], day]
-    wanted = tallies.limits[tallies.first_limit[tally], LOW]
+    wanted = tallies.limits[tallies.first_limit[tally]]["low"]
     return tally_cost(tallies, tally, min(max(wanted, total + remaining[0]), total + remaining[1]))

@@ -102,7 +102,7 @@ def _learner(
     values, chosen = np.zeros((nurses, choices)), np.zeros(nurses, np.int64)
     cover_days = np.full(len(process.totals), -1)
     cells = np.repeat(np.arange(len(covers.first) - 1), np.diff(covers.first))
-    np.maximum.at(cover_days, covers.entries[:, 0], cells // choices % days)
+    np.maximum.at(cover_days, covers.entries["tally"], cells // choices % days)
     return Learner(
         table,
         Day(values, chosen, np.zeros((choices, choices)), links[0], links[1]),

@@ -6,6 +6,7 @@ decides (Achterberg, Koch and Martin 2005).
 
 import math
 from collections.abc import Callable, Generator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -14,14 +15,39 @@ from wardopt.util.arrays import Flags, Floats
 
 from .decomposition import Decomposition
 
-_WHOLE = 1e-5
-_SUM_PRIOR, _DAY_OFF_PRIOR, _SHIFT_PRIOR = 5.0, 2.0, 0.5
-"""What each kind is taken to gain until it has been tried, relative to the others."""
-_MOST_TRIED = 12
-_PATIENCE = 4
-"""So many tries in a row that are no better end the search."""
-_SMALL_GAIN = 0.01
-"""As a share of the gap. It is added to both gains, so that their product can tell zeros apart."""
+
+@dataclass(frozen=True)
+class BranchingSettings:
+    """What strong branching tries. A *rate* is a gain for each unit that a variable has to move.
+
+    Attributes:
+        whole: A value this near to a whole number is one.
+        sum_prior: The rate of a row's sum or a workload until it has been tried, relative to the
+            next two. No other nurse can stand in for a sum, so it tends to gain the most.
+        day_off_prior: The same for whether a nurse works on a day.
+        shift_prior: The same for one shift, in place of which she can take another.
+        prior_tries: A prior counts as so many tries.
+        least_distance: A shorter move says little about a rate, and counts as this.
+        most_tried: Candidates at a node. Each takes two solves of the master.
+        patience: So many in a row that are no better end the search.
+        small_gain: As a share of the gap. It is added to both gains, so that their product can tell
+            zeros apart.
+        clearly_better: A score must pass the best one by this factor, so that noise breaks no tie.
+    """
+
+    whole: float = 1e-5
+    sum_prior: float = 5.0
+    day_off_prior: float = 2.0
+    shift_prior: float = 0.5
+    prior_tries: float = 0.3
+    least_distance: float = 0.05
+    most_tried: int = 12
+    patience: int = 4
+    small_gain: float = 0.01
+    clearly_better: float = 1.001
+
+
+SETTINGS = BranchingSettings()
 
 
 class Branch(NamedTuple):
@@ -55,20 +81,20 @@ class Brancher:
     def __init__(self, decomposition: Decomposition) -> None:
         data = decomposition.data
         cells = np.broadcast_to(
-            np.where(data.is_work(), _SHIFT_PRIOR, _DAY_OFF_PRIOR), data.cost.shape
+            np.where(data.is_work(), SETTINGS.shift_prior, SETTINGS.day_off_prior), data.cost.shape
         )
         sizes = decomposition.workloads.ranges[:, 1]
         # One nurse's work on one day is a cell already, and a cell can be kept to in pricing.
-        workloads = _SUM_PRIOR * (sizes > 1)
+        workloads = SETTINGS.sum_prior * (sizes > 1)
         self._prior = np.r_[
-            np.full(len(decomposition.ranges), _SUM_PRIOR), workloads, cells.ravel()
+            np.full(len(decomposition.ranges), SETTINGS.sum_prior), workloads, cells.ravel()
         ]
         self._gains, self._counts = np.zeros((2, 2, len(self._prior)))
         self._mean = np.array([float(decomposition.granularity), 1.0])
         """The sum of all rates over their priors, and their number."""
 
     def learn(self, branch: Branch, gain: float) -> None:
-        rate, side = max(gain, 0.0) / max(branch.distance, 0.05), int(branch.up)
+        rate, side = max(gain, 0.0) / max(branch.distance, SETTINGS.least_distance), int(branch.up)
         self._gains[side, branch.variable] += rate
         self._counts[side, branch.variable] += 1
         self._mean += rate / self._prior[branch.variable], 1
@@ -77,38 +103,43 @@ class Brancher:
         self, values: Floats, gap: float, probe: Probe
     ) -> Generator[None, None, tuple[Branch, Branch] | None]:
         """The children, the likelier first; None if all is whole. A gain of `gap` closes one."""
-        open_ = np.flatnonzero((np.abs(values - values.round()) > _WHOLE) & (self._prior > 0))
-        if not len(open_):
+        fractional = np.flatnonzero(
+            (np.abs(values - values.round()) > SETTINGS.whole) & (self._prior > 0)
+        )
+        if not len(fractional):
             return None
-        here, usual = values[open_], self._mean[0] / self._mean[1] * self._prior[open_]
+        here, usual = values[fractional], self._mean[0] / self._mean[1] * self._prior[fractional]
         distances = np.array([here % 1, 1 - here % 1])
-        rates = (self._gains[:, open_] + 0.3 * usual) / (self._counts[:, open_] + 0.3)
+        tries = self._counts[:, fractional] + SETTINGS.prior_tries
+        rates = (self._gains[:, fractional] + SETTINGS.prior_tries * usual) / tries
         expected, at_most = rates * distances, np.full(distances.shape, gap)
-        small = _SMALL_GAIN * min(gap, float(usual.max()))
+        small = SETTINGS.small_gain * min(gap, float(usual.max()))
         best, best_score, since_best = (0, True), 0.0, 0
-        for _ in range(_MOST_TRIED):
-            hopeful = (at_most + small).prod(axis=0) > 1.001 * best_score
-            if since_best >= _PATIENCE or not hopeful.any():
+        for _ in range(SETTINGS.most_tried):
+            hopeful = (at_most + small).prod(axis=0) > SETTINGS.clearly_better * best_score
+            if since_best >= SETTINGS.patience or not hopeful.any():
                 break
             at = int(((np.minimum(expected, at_most) + small).prod(axis=0) * hopeful).argmax())
             gains = at_most[:, at].copy()
             for side in expected[:, at].argsort().tolist():
                 if (gains + small).prod() <= best_score:
                     break
-                branch = Branch(int(open_[at]), float(here[at]), bool(side))
+                branch = Branch(int(fractional[at]), float(here[at]), bool(side))
                 gain, there = probe(branch)
                 gains[side] = gain = min(max(gain, 0.0), gap)
                 self.learn(branch, gain)
                 if there is not None:  # it shows how cheaply the other variables can move, too
-                    left = distances - np.array([here - there[open_], there[open_] - here])
+                    left = distances - np.array(
+                        [here - there[fractional], there[fractional] - here]
+                    )
                     expected = np.minimum(expected, gain + rates * np.maximum(left, 0))
-                    at_most = np.where(left < _WHOLE, np.minimum(at_most, gain), at_most)
+                    at_most = np.where(left < SETTINGS.whole, np.minimum(at_most, gain), at_most)
                 yield
             at_most[:, at], since_best = -small, since_best + 1
-            if (score := float((gains + small).prod())) > 1.001 * best_score:
+            if (score := float((gains + small).prod())) > SETTINGS.clearly_better * best_score:
                 is_close = abs(gains[0] - gains[1]) < small
                 up = bool(here[at] % 1 >= 0.5 if is_close else gains[1] < gains[0])
                 best, best_score, since_best = (at, up), score, 0
         at, up = best
-        first = Branch(int(open_[at]), float(here[at]), up)
+        first = Branch(int(fractional[at]), float(here[at]), up)
         return first, first._replace(up=not up)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 from statistics import median
 
@@ -17,9 +18,27 @@ from .pricing.compiling import compile_rules
 from .subproblems import cover_bound, cover_penalty, row_regrets
 from .workloads import Workloads
 
-TABLE_WORK = 2e7
-"""Cells for one nurse's table, and so many more for each second that the run has for her."""
-_LONG_HORIZON = 100
+
+@dataclass(frozen=True)
+class DecompositionSettings:
+    """What a ward's size and weights are taken to mean.
+
+    Attributes:
+        table_work: Cells times choices for one nurse's table, which take some milliseconds to fill.
+            She gets so many for each second that the run has for her, if that is more.
+        most_seconds: That count for this. A table for more would not fit in memory.
+        long_days: With more, a round takes so long that the time limit decides how many there are.
+        cells_a_change: A nurse more on a shift changes about so many of her cells, as she has to
+            give up another and mend her runs.
+    """
+
+    table_work: float = 2e7
+    most_seconds: float = 12
+    long_days: int = 100
+    cells_a_change: int = 3
+
+
+SETTINGS = DecompositionSettings()
 
 
 class Decomposition:
@@ -32,7 +51,9 @@ class Decomposition:
         should_stop: Callable[[], bool] = lambda: False,
     ) -> None:
         self.data = data
-        work = TABLE_WORK * min(max((seconds or 0) / data.nurses, 1), 12)
+        work = SETTINGS.table_work * min(
+            max((seconds or 0) / data.nurses, 1), SETTINGS.most_seconds
+        )
         self.rules = compile_rules(data, work, should_stop)
         self.covers = covers = compile_covers(data)
         self.everyone = np.arange(data.nurses)
@@ -44,12 +65,11 @@ class Decomposition:
         self.granularity = granularity_of(data.instance)
         """Every penalty is a multiple of this."""
         self.scale = self._scale()
-        """About what one nurse more or less on a shift can be worth."""
+        """About the most that one nurse more or less on a shift can be worth."""
 
     @property
     def is_long(self) -> bool:
-        """Then a round takes so long that the time limit decides how many there are."""
-        return self.data.days > _LONG_HORIZON
+        return self.data.days > SETTINGS.long_days
 
     @cached_property
     def ceiling(self) -> int:
@@ -65,6 +85,20 @@ class Decomposition:
         smallest = np.full(len(self.ranges), math.inf)
         np.minimum.at(smallest, self.covers.row, np.abs(self.covers.amount))
         return np.asarray(np.where(smallest < math.inf, smallest, 1) ** -2.0)
+
+    def ranges_within(self, steepest: Floats) -> Floats:
+        """As `ranges`, but ending where a further unit costs more than the row's `steepest`."""
+        covers, firsts = self.covers, self.covers.first_knot[:-1]
+        steepest = np.repeat(steepest, np.diff(covers.first_knot))
+        ends = covers.slope >= -steepest, covers.slope > steepest
+        return np.stack(
+            [np.minimum.reduceat(np.where(end, covers.knots, math.inf), firsts) for end in ends], 1
+        )
+
+    def sums(self, rows: Rows) -> Floats:
+        """By row of the master, for a whole roster."""
+        cover_penalty(self.covers, rows, self.data.choices, sums := np.empty(len(self.ranges)))
+        return sums
 
     @cached_property
     def workloads(self) -> Workloads:
@@ -116,10 +150,8 @@ class Decomposition:
 
     def regrets(self, rows: Rows, duals: Floats) -> Floats:
         """By day: what the roster's covers add to its distance from the bound of these duals."""
-        covers, sums = self.covers, np.empty(len(duals))
-        cover_penalty(covers, rows, self.data.choices, sums)
         excess = np.empty(len(duals))
-        row_regrets(covers, duals, sums, excess)
+        row_regrets(self.covers, duals, self.sums(rows), excess)
         return np.bincount(self._day_of, np.maximum(excess, 0), self.data.days).astype(float)
 
     @cached_property
@@ -134,6 +166,7 @@ class Decomposition:
         return allowed
 
     def _scale(self) -> float:
+        """The covers' usual weight or, if some are hard, what it usually costs to keep one."""
         data = self.data
         steepest = [max(limit.weight or 0 for limit in row.limits) for row in data.covers]
         if any(steepest) and all(limit.weight for row in data.covers for limit in row.limits):
@@ -143,4 +176,4 @@ class Decomposition:
         limits += [row.limit for rows in data.patterns for row in rows]
         weights = [limit.weight for limit in limits if limit.weight]
         typical = [median(some) for some in (weights, [w for w in steepest if w]) if some]
-        return float(max([*typical, 3 * int(data.cost.max()), 1]))
+        return float(max([*typical, SETTINGS.cells_a_change * int(data.cost.max()), 1]))

@@ -1,4 +1,4 @@
-"""The duals behind a run's bound, kept for a certificate and put in the instance's own terms."""
+"""The duals behind a run's bound, kept for a certificate and put in the instance's term terms."""
 
 import math
 import threading
@@ -71,7 +71,7 @@ def evidence_of(
         return [float(duals[row]) if row < len(duals) else 0.0 for row in rows]
 
     return bound, RosterEvidence(
-        rows=[*_rows(data), *(decomposition.workloads.as_row(own) for own in workloads)],
+        rows=[*_rows(data), *(decomposition.workloads.as_row(workload) for workload in workloads)],
         root_bound=None if rounded(root) == math.inf else int(rounded(root)),
         root_multipliers=multipliers(root.duals),
         splits=[*splits],
@@ -87,9 +87,9 @@ def evidence_of_covers(data: Indexed) -> RosterEvidence:
 
 def _rows(data: Indexed) -> Iterator[Row]:
     for cover, day, _ in data.cover_sources:
-        own = Term(shifts=cover.shifts, nurses=cover.nurses, coefficient=cover.coefficient)
+        term = Term(shifts=cover.shifts, nurses=cover.nurses, coefficient=cover.coefficient)
         place = None if cover.place is None or cover.hard else (cover.name, cover.place)
-        yield Row(day=day, terms=[own, *cover.plus], place=place)
+        yield Row(day=day, terms=[term, *cover.plus], place=place)
 
 
 def _split(

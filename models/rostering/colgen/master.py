@@ -1,6 +1,7 @@
 """The master problem in HiGHS: a weight for each known schedule, and the rows' penalties."""
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import highspy
@@ -13,13 +14,31 @@ from .decomposition import Decomposition
 from .workload_limits import WorkloadLimits
 
 _DUAL, _PRIMAL = 1, 4
+"""HiGHS's numbers for its simplex methods: the dual suits new bounds, the primal new columns."""
 _DEVEX = 1
-_PROBE_ITERATIONS = 400
-_SECONDS_A_RUN = 0.5
-"""Then Ctrl-C gets a look in. HiGHS goes on from where it was."""
-_FIRST_ARTIFICIAL_COST = 20
-"""Times the scale: the cost of each unit outside a row's range, to begin with."""
-_KEPT_A_ROW = 3
+"""Its number for the edge weights that are cheap to set up again for each short solve."""
+
+
+@dataclass(frozen=True)
+class SimplexSettings:
+    """How the master is kept quick.
+
+    Attributes:
+        probe_iterations: For one side of a candidate branch. By then most of its gain has shown.
+        seconds_a_run: Then Ctrl-C gets a look in. HiGHS goes on from where it was.
+        first_artificial_cost: Of each unit outside a row's range, times the ward's scale. It is
+            above any usual dual, yet far from swamping the real costs.
+        kept_a_row: Schedules that stay for each row, when there are twice as many. Every one that
+            is idle still slows each simplex iteration down.
+    """
+
+    probe_iterations: int = 400
+    seconds_a_run: float = 0.5
+    first_artificial_cost: float = 20
+    kept_a_row: int = 3
+
+
+SETTINGS = SimplexSettings()
 
 
 class Solution(NamedTuple):
@@ -70,7 +89,7 @@ class SimplexMaster:
         self._limits = WorkloadLimits(
             self._highs, decomposition.workloads, self._height, self._first_schedule - 1
         )
-        self.artificial_cost = _FIRST_ARTIFICIAL_COST * max(
+        self.artificial_cost = SETTINGS.first_artificial_cost * max(
             decomposition.scale, np.abs(self._slopes).max(initial=0)
         )
         self.set_artificial_cost(self.artificial_cost)
@@ -85,8 +104,8 @@ class SimplexMaster:
         keys = np.repeat(np.repeat(columns, days), sizes) * height + covers.row[entries]
         parts = [(keys, covers.amount[entries])]
         parts.append((columns * height + self._count + nurses, np.ones(len(nurses))))
-        for row, own in self._limits.amounts(nurses, rows):
-            parts.append((columns[own > 0] * height + row, own[own > 0]))
+        for row, added in self._limits.amounts(nurses, rows):
+            parts.append((columns[added > 0] * height + row, added[added > 0]))
         keys, amounts = map(np.concatenate, zip(*parts, strict=True))
         keys, merged = np.unique(keys, False, True)
         amounts = np.bincount(merged, amounts)
@@ -110,7 +129,7 @@ class SimplexMaster:
         highs, known = self._highs, len(self._limits)
         basis = highs.getBasis()
         self._set_bounds(allowed, ranges)
-        self._set_options(_DUAL, cutoff, _PROBE_ITERATIONS)
+        self._set_options(_DUAL, cutoff, SETTINGS.probe_iterations)
         highs.run()
         status, value, variables = highs.getModelStatus(), highs.getObjectiveValue(), None
         if status == highspy.HighsModelStatus.kOptimal:
@@ -151,7 +170,7 @@ class SimplexMaster:
         highs.setOptionValue("objective_bound", float(cutoff))
         highs.setOptionValue("simplex_iteration_limit", iterations)
         if self._context.iterations is None or self._context.time_limit is not None:
-            seconds = min(_SECONDS_A_RUN, self._context.remaining)
+            seconds = min(SETTINGS.seconds_a_run, self._context.remaining)
             highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
 
     def set_artificial_cost(self, artificial_cost: float) -> None:
@@ -243,7 +262,7 @@ class SimplexMaster:
         """Drop the schedules that have been idle longest, once they slow the simplex down."""
         basic = highspy.HighsBasisStatus.kBasic
         self._limits.drop_idle()
-        keep = _KEPT_A_ROW * self._height
+        keep = SETTINGS.kept_a_row * self._height
         if len(self.nurses) < 2 * keep or not self._solves:
             return
         first = self._first_schedule

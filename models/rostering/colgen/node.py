@@ -17,10 +17,28 @@ from .master import SimplexMaster, Solution
 from .pricer import Pricer
 from .pricing.arrays import BeamSettings
 
-_SMOOTHING = 0.6
-_REDUCED_COST = 1e-5
-_FEASIBILITY_TOLERANCE = 1e-6
-_LARGEST_ARTIFICIAL_COST = 1e13
+
+@dataclass(frozen=True)
+class NodeSettings:
+    """How a node's relaxation is solved.
+
+    Attributes:
+        smoothing: Pricing first uses this share of the node's best duals, and the rest of the
+            master's, which swing from round to round.
+        reduced_cost: A schedule enters the master if it gains more than this. Less is noise.
+        feasibility_tolerance: The sums may be so far outside their ranges, for the same reason.
+        artificial_growth: The factor on the artificial variables' cost while the master uses them.
+        largest_artificial_cost: Beyond it, doubles no longer hold the real costs beside it.
+    """
+
+    smoothing: float = 0.6
+    reduced_cost: float = 1e-5
+    feasibility_tolerance: float = 1e-6
+    artificial_growth: float = 10
+    largest_artificial_cost: float = 1e13
+
+
+SETTINGS = NodeSettings()
 
 
 @dataclass
@@ -69,7 +87,7 @@ class NodeSolver:
         self._best_here = -math.inf
         while (solution := self._master.solve()) is not None:
             self._incumbent.offer(*self._master.roster(solution))
-            is_feasible = solution.infeasibility < _FEASIBILITY_TOLERANCE
+            is_feasible = solution.infeasibility < SETTINGS.feasibility_tolerance
             # Further schedules only lower the master's value, so they can't raise such a bound.
             is_tight = self._decomposition.rounded_up(node.bound) > solution.value - 1e-4
             if self.is_closed(node) or (is_feasible and is_tight and node.branches):
@@ -98,7 +116,7 @@ class NodeSolver:
     def _generate(self, node: Node, solution: Solution) -> bool:
         """Look ever harder for schedules that improve the master. False if there are none."""
         quick, exact = self._pricer.quick, self._pricer.exact
-        for smoothing, beam in ((_SMOOTHING, quick), (0, quick), (0, exact), (0, None)):
+        for smoothing, beam in ((SETTINGS.smoothing, quick), (0, quick), (0, exact), (0, None)):
             # Wentges' smoothing: the master's duals swing, so go only part of the way to them.
             duals = smoothing * node.duals + (1 - smoothing) * solution.duals
             bound = self._price(duals, None if smoothing else solution.cutoffs, beam)
@@ -155,7 +173,7 @@ class NodeSolver:
     def _add_columns(self, solution: Solution) -> bool:
         columns = self._pricer.columns
         values = columns.cost + self._decomposition.charges(solution.duals, columns.rows)
-        tolerance = _REDUCED_COST + 1e-10 * np.abs(solution.cutoffs)
+        tolerance = SETTINGS.reduced_cost + 1e-10 * np.abs(solution.cutoffs)
         nurses = np.flatnonzero(values < solution.cutoffs - tolerance)
         if len(nurses):
             self._add(nurses)
@@ -173,7 +191,7 @@ class NodeSolver:
         ray = max(10 * factor, 10) * solution.duals
         node.raise_bound(self._price(ray, None, self._pricer.exact), ray)
         self._pricer.multipliers[:] = multipliers
-        if self.is_closed(node) or self._master.artificial_cost > _LARGEST_ARTIFICIAL_COST:
+        if self.is_closed(node) or self._master.artificial_cost > SETTINGS.largest_artificial_cost:
             return False
-        self._master.set_artificial_cost(10 * self._master.artificial_cost)
+        self._master.set_artificial_cost(SETTINGS.artificial_growth * self._master.artificial_cost)
         return True

@@ -67,7 +67,7 @@ def price_nurses(
         )
         columns.lower[nurse], columns.cost[nurse] = lower, math.inf
         if value < cutoff:
-            columns.cost[nurse] = _own_cost(
+            columns.cost[nurse] = _schedule_cost(
                 rules, inputs.cost, inputs.allowed, nurse, row, workspace.table.totals
             )
 
@@ -79,7 +79,7 @@ def cost_rows(
     """Each nurse's own penalty; infinite if she breaks a hard rule."""
     for nurse in range(len(rows)):
         if rules.contract[nurse] >= 0:
-            costs[nurse] = _own_cost(rules, cost, allowed, nurse, rows[nurse], totals)
+            costs[nurse] = _schedule_cost(rules, cost, allowed, nurse, rows[nurse], totals)
 
 
 @kernel
@@ -159,7 +159,7 @@ def add_schedule(
 
 
 @inner
-def _own_cost(
+def _schedule_cost(
     rules: Rules, cost: Integers, allowed: Flags, nurse: int, row: Rows, totals: Integers
 ) -> float:
     total = rule_cost(rules, rules.contract[nurse], row, totals)

@@ -9,6 +9,7 @@ from wardopt.rostering.rules import Cover, cover_terms
 REQUIRES = {"numba": "numba", "ortools": "ortools>=9.15"}
 
 _MOST_KNOTS = 10_000
+"""For one row. The master goes through a row's knots whenever its sum changes."""
 
 
 def why_unsupported(instance: RosterInstance) -> str | None:

@@ -19,7 +19,8 @@ from .lagrangian.root_node import relax
 from .master import SimplexMaster
 from .node import Node, NodeSolver
 
-_ROOT_ROUNDS = 200
+_ROOT_ROUNDS, _ROOT_SHARE = 200, 1 / 3
+"""The most rounds, and the most of the time that is left, for the relaxation before the simplex."""
 
 
 class Tree:
@@ -51,7 +52,7 @@ class Tree:
     def plant(self, root: RestrictedMaster) -> Steps:
         """Open the root, after more rounds of the relaxation: they are quicker than the simplex."""
         incumbent = self._incumbent
-        yield from relax(root, _ROOT_ROUNDS, incumbent.left() / 3)
+        yield from relax(root, _ROOT_ROUNDS, _ROOT_SHARE * incumbent.left())
         duals = np.r_[root.centre, np.zeros(len(self._decomposition.workloads.ranges))]
         self._replace(None, [], [Node(incumbent.bound, duals, incumbent.root)])
 
@@ -85,12 +86,13 @@ class Tree:
         if solution is not None:
             unit = self._decomposition.granularity
             best = min(incumbent.penalty, self._decomposition.ceiling + unit)
+            # A child is closed once its value is within a unit of the best roster.
             gap = max(best - 0.99 * unit - solution.value, 1e-3)
             probe = partial(solver.probe, solution, solution.value + gap)
             if pair := (yield from self._brancher.choose(solver.variables(solution), gap, probe)):
                 children = [node.child(branch, solution.value) for branch in pair]
                 if incumbent.keeps_tree:
-                    node.proof.children = [(own.branches[-1], own.proof) for own in children]
+                    node.proof.children = [(child.branches[-1], child.proof) for child in children]
                 return children
         with self._lock:
             self._stuck = min(self._stuck, node.bound)

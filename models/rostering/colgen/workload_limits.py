@@ -11,6 +11,7 @@ from wardopt.util.arrays import Floats, Integers, Rows
 from .workloads import Workloads
 
 _MOST_IDLE = 8
+"""Rows that are not in force. A sibling often needs them again, but each slows the simplex."""
 
 
 class WorkloadLimits:
@@ -62,7 +63,7 @@ class WorkloadLimits:
             self._highs.deleteRows(
                 len(positions), np.array([*positions], np.int32) + self._first_row
             )
-            self._limits = [own for at, own in enumerate(self._limits) if at not in positions]
+            self._limits = [limit for at, limit in enumerate(self._limits) if at not in positions]
 
     def drop_idle(self) -> None:
         """Once there are many. Only a basic row can go without spoiling the basis."""

@@ -12,6 +12,13 @@ class Options(Frozen):
     """The base of a method's typed options: a frozen pydantic model, with a field for each."""
 
 
+def comma_separated(names: Any) -> Any:
+    """For an option that is a list of names, since the command line has only text."""
+    if isinstance(names, str):
+        return [name.strip() for name in names.split(",") if name.strip()]
+    return names
+
+
 @dataclass(frozen=True, kw_only=True)
 class Method:
     """A way to solve a problem. Declaring one must import no solver: `run` and `prepare` do.

@@ -115,7 +115,7 @@ class Result(Document):
         message: Anything else worth knowing, such as the cause of an error.
         disputes: Claims that proved false. One voids all the run's proofs.
         solutions: The best answer or the front; with status "unknown", any nearest miss.
-        trace: The best `objective` and `bound` over the `seconds`. A method with several parts names
+        trace: The best `objective` and `bound` over the `seconds`. A method of several parts names
             that of each new objective in `found_by`, and that of each new bound in `proven_by`.
         environment: The versions and the machine.
         landmarks: Beside a front, the objectives of decisions such as "today".

@@ -314,6 +314,11 @@ def granularity_of(instance: RosterInstance) -> int:
     return math.gcd(*(rule.weight or 0 for rule in instance.rules)) or 1
 
 
+def lightest_weight_of(instance: RosterInstance) -> int:
+    """Of the rules that cost anything; 1 if there are none."""
+    return min((rule.weight for rule in instance.rules if rule.weight), default=1)
+
+
 def _limit(rule: Cover | Count | Run | Pattern) -> Limit:
     return Limit(rule.min, rule.max, rule.weight, rule.squared)
 

@@ -19,7 +19,9 @@ from ..subproblems import PricedColumns, PricingInput, cell_price, row_penalty
 from .pools import ColumnPools, Iterate, add_column, move_weight, prune
 
 _NO_GAIN = 1e-9
+"""Two schedules whose values are this near differ only by rounding."""
 _PAIRS = 4
+"""Of a nurse's schedules, in one pass. After so many steps, their values are stale."""
 
 
 class Scope(NamedTuple):

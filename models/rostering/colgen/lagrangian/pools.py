@@ -10,6 +10,7 @@ from ..covers import Covers
 from ..subproblems import PricedColumns, PricingInput, add_schedule
 
 _MOST_IDLE = 10
+"""Schedules with no weight. They often come back into use, but each pass has to value them all."""
 
 
 class ColumnPools(NamedTuple):

@@ -1,117 +1,196 @@
-"""How every search over schedules begins: a first roster, the relaxation, and a dive."""
+"""How every search over schedules begins: a first roster, the relaxation, and dives.
+
+The relaxation and the dives take turns, short ones first, so that a run which is stopped early has
+a fair roster. The bound that takes exact pricing comes last, for the same reason.
+"""
 
 import math
-from collections.abc import Callable
-from itertools import islice, takewhile
+from dataclasses import dataclass
 from typing import cast
 
 import numpy as np
 
-from wardopt.core.answer import Answer
-from wardopt.core.context import Context, give_evidence, instance_of
+from wardopt.core.context import Context, check_time, give_evidence, instance_of
 from wardopt.rostering.indexed import Indexed, granularity_of
 from wardopt.rostering.instance import RosterInstance
 
 from ..covers import ImpossibleCoverError
 from ..decomposition import Decomposition
 from ..evidence import evidence_of, evidence_of_covers
-from ..incumbent import Incumbent, Steps
+from ..incumbent import Incumbent, Steps, budget_of
 from ..pricer import Pricer
-from .diving import DiveSettings, dive, usual_rounds
+from .diving import Ramps, dive, usual_rounds
 from .restricted_master import RestrictedMaster
 
-_FIRST_ROUNDS = 80
-_RELAX_SHARE = 0.3
-_DIVE_SHARE = 0.85
-"""Of what is left by then."""
-_LONG_RELAX_SHARE, _LONG_DIVE_SHARE = 0.08, 0.97
-_QUICK_DIVE = DiveSettings((0.15, 0.2), (0.67, 1.0), (0.05, 0.02))
-_PENALTY_GROWTH = 1.15
-_ROUNDS_TO_RESCALE = 10
-_LARGEST_PENALTY_PARAMETER = 0.2
-"""Times the scale."""
+_STEEP_RAMPS = Ramps(penalty_parameter=(0.15, 0.2), bias=(0.67, 1.0), centre_step=(0.05, 0.02))
 
 
-def search_with(
-    instance: RosterInstance, context: Context, search: Callable[[RestrictedMaster], str | None]
-) -> Answer:
-    """Set up a run and hand an empty master to `search`, which may return a message."""
+@dataclass(frozen=True)
+class RootSettings:
+    """The order of work. A share is of the time that is left by then.
+
+    Attributes:
+        early_rounds: Of the first relaxation, and of the first dive. With half as many, that dive
+            seldom keeps hard covers.
+        later_rounds: Of the relaxation before the second dive, which has the usual length.
+        relax_share: The most for each of those relaxations.
+        dive_share: The most for each dive, which leaves a little for the bound.
+        days_a_bound: A round that gives a bound improves the master less, and the more so the
+            longer the horizon. So every second one does, less often for each so many days.
+        converged: The relaxation is solved when it is this near its bound, in the weights' divisor.
+        feasible: Its sums must also be this near their hard limits, all together.
+    """
+
+    early_rounds: int = 20
+    later_rounds: int = 30
+    relax_share: float = 0.3
+    dive_share: float = 0.85
+    days_a_bound: int = 14
+    converged: float = 0.1
+    feasible: float = 0.01
+
+
+@dataclass(frozen=True)
+class LongRootSettings:
+    """The same on a long horizon, where a minute has only some hundred rounds.
+
+    The relaxation is slow to converge there. It does better if it starts from the dive's roster,
+    which is within a few per cent of its value, so most of it comes after the dive.
+
+    Attributes:
+        quick_ramps: Of the first dive, whose bias is strong from the start.
+        quick_rounds: Its length.
+        quick_share: The most for it.
+        relax_share: The most for the relaxation before the second dive.
+        dive_share: The most for that dive. The rest is for the bound.
+        parameter: The penalty parameter after the dive, as a share of the scale.
+        centre_step: Likewise. Both are low, since noise in thousands of duals spoils a bound.
+        spells: Of that relaxation, each with a bound at its end. Further ones gain little.
+        rounds_a_spell: Their length.
+        rounds_for_a_bound: A spell ends early if the time left is that of so many rounds.
+    """
+
+    quick_ramps: Ramps = _STEEP_RAMPS
+    quick_rounds: int = 6
+    quick_share: float = 0.04
+    relax_share: float = 0.08
+    dive_share: float = 0.6
+    parameter: float = 0.1
+    centre_step: float = 0.05
+    spells: int = 2
+    rounds_a_spell: int = 12
+    rounds_for_a_bound: int = 6
+
+
+SETTINGS, LONG = RootSettings(), LongRootSettings()
+
+
+def new_root(instance: RosterInstance, context: Context) -> RestrictedMaster | None:
+    """An empty master, with the run's incumbent. None if some hard cover can't hold at all.
+
+    Raises:
+        OutOfTimeError: If the run ends first.
+    """
     data = Indexed(instance)
-    if context.should_stop():
-        return Answer(message="the time ran out while the model was being built")
+    check_time(context)
     try:
-        seconds = None if context.iterations else context.time_limit
-        incumbent = Incumbent(Decomposition(data, seconds, context.should_stop), context)
+        decomposition = Decomposition(data, budget_of(context), context.should_stop)
     except ImpossibleCoverError:
         give_evidence(context, lambda: (math.inf, evidence_of_covers(data)))
-        return Answer(infeasible=True)
+        return None
+    incumbent = Incumbent(decomposition, context)
     whole = cast(RosterInstance, instance_of(context))  # with any rules that were deferred
     give_evidence(
         context,
         lambda: evidence_of(
-            incumbent.decomposition, incumbent.root, incumbent.penalty, granularity_of(whole)
+            decomposition, incumbent.root, incumbent.penalty, granularity_of(whole)
         ),
     )
     pricer = Pricer(incumbent, context.threads)
     if context.initial is not None:
         rows = data.encode(context.initial)
         incumbent.offer(rows, pricer.penalty(rows))
-    message = search(RestrictedMaster(pricer, np.random.default_rng(context.seed)))
-    return incumbent.answer(message or "")
+    return RestrictedMaster(pricer, np.random.default_rng(context.seed))
 
 
-def solve_root_node(master: RestrictedMaster) -> Steps:
+def solve_root_node(master: RestrictedMaster, dives: bool = True) -> Steps:
+    """Without `dives`, the rosters are only those that the relaxation rounds to."""
     incumbent = master.pricer.incumbent
+    incumbent.begin("relaxation")
     if not master.fill():
         return
     incumbent.offer(*master.rounded())
     yield
-    if master.decomposition.is_long:
+    if dives and master.decomposition.is_long:
         yield from _long_root_node(master)
         return
-    yield from relax(master, _FIRST_ROUNDS, _RELAX_SHARE * incumbent.left())
-    budget = _DIVE_SHARE * incumbent.left()
-    yield from dive(master.copy(), DiveSettings(), usual_rounds(master), incumbent.offer, budget)
+    early = SETTINGS.early_rounds
+    for rounds, dive_rounds in ((early, early), (SETTINGS.later_rounds, usual_rounds(master))):
+        yield from _relax_roughly(master, rounds, SETTINGS.relax_share)
+        if dives:
+            yield from _dive(master.copy(), Ramps(), dive_rounds, SETTINGS.dive_share)
+    incumbent.begin("relaxation")
+    master.prove_at_centre()
+    yield
 
 
 def _long_root_node(master: RestrictedMaster) -> Steps:
-    """Time is short, so the dive's first part also does most of the relaxation's work."""
     incumbent = master.pricer.incumbent
-    # So that an interrupted run has a fair roster.
-    yield from dive(master.copy(), _QUICK_DIVE, 6, incumbent.offer, incumbent.left() / 25)
-    yield from relax(master, _FIRST_ROUNDS, _LONG_RELAX_SHARE * incumbent.left())
-    diver, rounds, budget = master.copy(), usual_rounds(master), _LONG_DIVE_SHARE * incumbent.left()
-    steps, end = (
-        dive(diver, DiveSettings(), rounds, incumbent.offer, budget),
-        incumbent.clock() + budget / 4,
+    yield from _dive(master.copy(), LONG.quick_ramps, LONG.quick_rounds, LONG.quick_share)
+    yield from _relax_roughly(
+        master, SETTINGS.early_rounds + SETTINGS.later_rounds, LONG.relax_share
     )
-    yield from takewhile(lambda _: incumbent.clock() < end, islice(steps, rounds // 3))
-    diver.prove_at_centre()
-    yield from steps
+    yield from _dive(diver := master.copy(), Ramps(), usual_rounds(master), LONG.dive_share)
+    diver.release(LONG.parameter * diver.scale, LONG.centre_step)
+    for _ in range(LONG.spells):
+        yield from incumbent.as_part("relaxation", _spell_for_a_bound(diver))
 
 
-def relax(master: RestrictedMaster, rounds: int, budget: float = math.inf) -> Steps:
-    """Improve the master until no higher bound can come of it, or until a limit is reached."""
+def _spell_for_a_bound(master: RestrictedMaster) -> Steps:
+    incumbent = master.pricer.incumbent
+    for _ in range(LONG.rounds_a_spell):
+        began = incumbent.clock()
+        master.improve()
+        took = incumbent.step_time(began)
+        yield
+        if incumbent.left() < LONG.rounds_for_a_bound * took:
+            break
+    master.prove_at_centre()
+    yield
+
+
+def _dive(master: RestrictedMaster, ramps: Ramps, rounds: int, share: float) -> Steps:
+    incumbent = master.pricer.incumbent
+    steps = dive(master, ramps, rounds, incumbent.offer, share * incumbent.left())
+    return incumbent.as_part("dives", steps)
+
+
+def _relax_roughly(master: RestrictedMaster, rounds: int, share: float) -> Steps:
+    incumbent = master.pricer.incumbent
+    return incumbent.as_part("relaxation", _rounds(master, rounds, share * incumbent.left()))
+
+
+def relax(master: RestrictedMaster, rounds: int, budget: float) -> Steps:
+    """Improve the master, and end with the best bound that pricing can give for its duals."""
+    yield from _rounds(master, rounds, budget)
+    master.prove(master.pricer.bounding)
+    yield
+
+
+def _rounds(master: RestrictedMaster, rounds: int, budget: float) -> Steps:
+    """Until no higher bound can come of it, or until the rounds or the `budget` are spent."""
     pricer, decomposition = master.pricer, master.decomposition
     incumbent = pricer.incumbent
     end = incumbent.clock() + budget
-    # A round with a bound improves the master less, and the more so the longer the horizon.
-    rounds_a_bound = 2 + decomposition.data.days // 14
-    for done in range(1, rounds):
-        master.penalty_parameter = min(
-            master.penalty_parameter * _PENALTY_GROWTH,
-            _LARGEST_PENALTY_PARAMETER * master.scale,
-        )
-        if done > _ROUNDS_TO_RESCALE:
-            master.rescale(_PENALTY_GROWTH)
+    rounds_a_bound = 2 + decomposition.data.days // SETTINGS.days_a_bound
+    for done in range(1, rounds + 1):
+        master.adapt()
         if done % rounds_a_bound:
             master.improve()
         else:
             master.prove(pricer.quick)
             incumbent.offer(*master.rounded())
         yield
-        is_tight = master.penalty < incumbent.bound + decomposition.granularity / 10
-        if (is_tight and master.infeasibility < 0.01) or incumbent.clock() > end:
-            break
-    master.prove(pricer.bounding)
-    yield
+        is_tight = master.penalty < incumbent.bound + SETTINGS.converged * decomposition.granularity
+        if (is_tight and master.infeasibility < SETTINGS.feasible) or incumbent.clock() > end:
+            return

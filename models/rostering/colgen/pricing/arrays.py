@@ -34,6 +34,11 @@ class Resources(NamedTuple):
     """By term, for a pattern, which gains 1 for each match."""
     step: Integers
     """The most that a day adds, but at least 1."""
+    unit: Integers
+    """Every sum is a multiple of this. A level is one unit."""
+    first_day: Integers
+    """That it may gain on, or the day after the period."""
+    last_day: Integers
     term: Small
     """By resource and day: what it gains by then. Term 0 gains nothing."""
     limits: Floats
@@ -85,8 +90,6 @@ class Header(NamedTuple):
     resources: int
     main: int
     """The first of the resources whose sum is the level. They come last."""
-    unit: int
-    """How much of it makes a level."""
     top_level: int
     low_level: int
     high_level: int
@@ -151,17 +154,26 @@ class Labels(NamedTuple):
     vertex: Small
     """STATE, LEVEL and CODE."""
     cost: Floats
+    """With the penalties of the priced resources that have ended."""
     resource_bound: Floats
-    """The least that the priced resources can still add."""
+    """The least that the others can still add."""
     totals: Integers
+    """By label and priced resource. Only those that are under way are kept up."""
     predecessor: Small
     """By day and label: the parent times the number of choices, plus the choice."""
     heap_keys: Floats
     heap_steps: Small
     buckets: Small
+    """A hash table of the labels of the day in hand, by their place."""
     chain: Small
+    """By label: the next one in its bucket."""
     state_counts: Small
     """By state: its labels on this day."""
+    under_way: Small
+    """By day: the priced resources between whose first and last day it lies."""
+    under_way_count: Small
+    not_begun: Floats
+    """By day: the `resource_bound` of those whose first day is no earlier."""
     deviations: Floats
     """By choice, for the label in hand."""
 
@@ -175,7 +187,7 @@ class BeamSettings(NamedTuple):
     """Labels kept on each day."""
     widest: int
     """On the last try, the width grows up to this until the answer is proven."""
-    resource_penalty: float
+    resource_penalty: float = 0.0
     """What the first search of a try charges a label whose priced sums stray from their limits."""
-    per_state: int
+    per_state: int = 1
     """The most labels in one state in that search, so that they don't all meet one dead end."""

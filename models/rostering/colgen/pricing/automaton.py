@@ -47,14 +47,14 @@ def build_automaton(
     for state in states:
         if len(states) > most_states and parts:
             return None
-        by_part = [part.steps(own) for part, own in zip(parts, state, strict=True)]
+        by_part = [part.steps(inner) for part, inner in zip(parts, state, strict=True)]
         for moves in zip(*by_part, strict=True) if parts else [()] * choices:
             after, costs, bits = zip(*moves, strict=True) if moves else ((), (), ())
             cost = sum(costs)
             steps.append(
                 (-1, 0.0, 0) if cost == math.inf else (states.number(after), cost, sum(bits))
             )
-    ends = [sum(p.end(own) for p, own in zip(parts, state, strict=True)) for state in states]
+    ends = [sum(p.end(inner) for p, inner in zip(parts, state, strict=True)) for state in states]
     nexts, costs, matches = zip(*steps, strict=True)
     tables = Automata(
         np.array(nexts, np.int32).reshape(-1, choices),

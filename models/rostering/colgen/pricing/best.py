@@ -22,8 +22,15 @@ from .costs import arc, gain_of, header_of, off_target, rule_cost, state_at
 from .labels import search_labels
 
 _TIE = 1e-7
+"""Costs this near differ only by rounding."""
 _WIDENING = 8
+"""The factor from one width of an exact search to the next. The earlier ones then cost little."""
 _MULTIPLIER_STEP = 0.6
+"""Of Polyak's length, which overshoots when the best schedule known is well above the bound."""
+_STEP_SHRINKAGE = 0.7
+"""After each try that gave no higher bound."""
+_SPREAD_SHARE = 0.02
+"""Of the range of the prices: a guess at the gap, for a nurse who has no schedule to aim at."""
 
 
 class Workspace(NamedTuple):
@@ -34,6 +41,8 @@ class Workspace(NamedTuple):
     prices: Floats
     """By day and choice; infinite where the choice is forbidden."""
     draft: Rows
+    best_multipliers: Floats
+    """Those that gave the highest bound for the nurse in hand."""
 
 
 @outlined
@@ -54,9 +63,17 @@ def best_schedule(
     header, table, labels = header_of(rules, contract), workspace.table, workspace.labels
     prices, draft = workspace.prices, workspace.draft
     best, lower, noise = cutoff, -math.inf, 0.0
+    highest, step = -math.inf, _MULTIPLIER_STEP
     for attempt in range(beam.tries):
+        if attempt > 1 and attempt == beam.tries - 1 and beam.widest > beam.width:
+            _copy(workspace.best_multipliers, multipliers)  # a wide search needs the best table
         _limit_multipliers(rules, header, multipliers)
         relaxed = fill_table(rules, contract, prices, multipliers, table)
+        if relaxed > highest:
+            highest = relaxed
+            _copy(multipliers, workspace.best_multipliers)
+        else:
+            step *= _STEP_SHRINKAGE
         lower, noise = (
             max(lower, relaxed),
             max(noise, _multiplier_noise(rules, header, multipliers, len(row))),
@@ -89,10 +106,16 @@ def best_schedule(
             )
             lower = max(lower, min(cost, dropped, best - _TIE))
             width, resource_penalty = width * _WIDENING, 0.0
-        _move_multipliers(rules, header, multipliers, workspace, best - relaxed)
+        _move_multipliers(rules, header, multipliers, workspace, best - relaxed, step)
         if lower >= best - _TIE:
             break
     return best, lower - noise
+
+
+@inner
+def _copy(source: Floats, target: Floats) -> None:
+    for at in range(len(source)):
+        target[at] = source[at]
 
 
 @inner
@@ -117,17 +140,17 @@ def _follow_table(
                 least, taken, shifted = cost + table.prices[day, choice], choice, code + shift
         workspace.draft[day] = taken
         matches = rules.automata.matches[state_at(rules, header, day, state), taken]
-        for own in range(header.priced):
-            gain = gain_of(rules.resources, header.first_resource + own, day, taken, matches)
-            table.ahead[day, own, ON_PATH] = gain
+        for priced in range(header.priced):
+            gain = gain_of(rules.resources, header.first_resource + priced, day, taken, matches)
+            table.ahead[day, priced, ON_PATH] = gain
         price += workspace.prices[day, taken]
         state = rules.automata.next[state_at(rules, header, day, state), taken]
         level += rules.contracts.rise[contract, day, taken]
         code = rules.contracts.next_code[header.first_code + day * header.codes + shifted]
-    for own in range(header.priced):
-        table.ahead[days, own, ON_PATH] = 0
+    for priced in range(header.priced):
+        table.ahead[days, priced, ON_PATH] = 0
         for day in range(days - 1, -1, -1):
-            table.ahead[day, own, ON_PATH] += table.ahead[day + 1, own, ON_PATH]
+            table.ahead[day, priced, ON_PATH] += table.ahead[day + 1, priced, ON_PATH]
     return price
 
 
@@ -135,48 +158,50 @@ def _follow_table(
 def _multiplier_noise(rules: Rules, header: Header, multipliers: Floats, days: int) -> float:
     """Multipliers are added and taken off again, which rounding may not quite undo."""
     size = 0.0
-    for own in range(header.priced):
-        size += abs(multipliers[own]) * rules.resources.step[header.first_resource + own] * days
+    for priced in range(header.priced):
+        size += (
+            abs(multipliers[priced]) * rules.resources.step[header.first_resource + priced] * days
+        )
     return RELATIVE_ERROR * size
 
 
 @inner
 def _limit_multipliers(rules: Rules, header: Header, multipliers: Floats) -> None:
-    for own in range(header.priced):
-        limits = rules.resources.limits[header.first_resource + own]
-        multipliers[own] = min(
-            max(multipliers[own], limits[LEAST_MULTIPLIER]), limits[MOST_MULTIPLIER]
+    for priced in range(header.priced):
+        limits = rules.resources.limits[header.first_resource + priced]
+        multipliers[priced] = min(
+            max(multipliers[priced], limits[LEAST_MULTIPLIER]), limits[MOST_MULTIPLIER]
         )
 
 
 @inner
 def _move_multipliers(
-    rules: Rules, header: Header, multipliers: Floats, workspace: Workspace, gap: float
+    rules: Rules, header: Header, multipliers: Floats, workspace: Workspace, gap: float, step: float
 ) -> None:
     """A subgradient step from the sums of the table's own path, of Polyak's length."""
     if gap == math.inf:
         gap = _spread(workspace.prices)
     norm = 0.0
-    for own in range(header.priced):
-        norm += _excess(rules, header, multipliers, workspace, own)[0] ** 2
-    for own in range(header.priced if norm else 0):
-        excess, size = _excess(rules, header, multipliers, workspace, own)
-        moved = multipliers[own] + _MULTIPLIER_STEP * gap * excess / (norm * size)
-        multipliers[own] = 0.0 if moved * multipliers[own] < 0 else moved
+    for priced in range(header.priced):
+        norm += _excess(rules, header, multipliers, workspace, priced)[0] ** 2
+    for priced in range(header.priced if norm else 0):
+        excess, size = _excess(rules, header, multipliers, workspace, priced)
+        moved = multipliers[priced] + step * gap * excess / (norm * size)
+        multipliers[priced] = 0.0 if moved * multipliers[priced] < 0 else moved
 
 
 @inner
 def _excess(
-    rules: Rules, header: Header, multipliers: Floats, workspace: Workspace, own: int
+    rules: Rules, header: Header, multipliers: Floats, workspace: Workspace, priced: int
 ) -> tuple[float, int]:
     """How many steps the path's sum is above what its multiplier calls for, and the step."""
     resources, resource, ahead = (
         rules.resources,
-        header.first_resource + own,
-        workspace.table.ahead[0, own],
+        header.first_resource + priced,
+        workspace.table.ahead[0, priced],
     )
     step = resources.step[resource]
-    return off_target(resources, resource, multipliers[own], ahead, ahead[ON_PATH]) / step, step
+    return off_target(resources, resource, multipliers[priced], ahead, ahead[ON_PATH]) / step, step
 
 
 @inner
@@ -188,5 +213,5 @@ def _spread(prices: Floats) -> float:
         for price in prices[day]:
             if price < math.inf:
                 least, most = min(least, price), max(most, price)
-        spread += max(most - least, 0.0) / 50
+        spread += _SPREAD_SHARE * max(most - least, 0.0)
     return spread

@@ -21,7 +21,9 @@ Arrays = TypeVar("Arrays", Automata, Resources, Contracts)
 _MOST_CELLS = 3e7
 """In use in a table, of 8 bytes each."""
 _MOST_STATES = 3000
+"""On one day. Building more in Python takes longer than many a whole run."""
 _MOST_COUNTED = 62
+"""Patterns, each with a bit of one integer."""
 
 
 class _Contract(NamedTuple):
@@ -55,8 +57,8 @@ def compile_rules(data: Indexed, work: float, should_stop: Callable[[], bool]) -
     """
     nurses_of: dict[_Contract, list[int]] = defaultdict(list)
     for nurse, usable in enumerate(np.asarray(data.allowed.any(axis=1)).tolist()):
-        own = tuple(data.runs[nurse]), tuple(data.patterns[nurse]), tuple(data.counts[nurse])
-        nurses_of[_Contract(*own, tuple(usable), data.history[nurse])].append(nurse)
+        rules = tuple(data.runs[nurse]), tuple(data.patterns[nurse]), tuple(data.counts[nurse])
+        nurses_of[_Contract(*rules, tuple(usable), data.history[nurse])].append(nurse)
     longest = data.days + max(map(len, data.history))
     contracts_of: dict[_AutomatonKey, list[_Contract]] = defaultdict(list)
     for contract in nurses_of:
@@ -93,8 +95,9 @@ def _automaton_key(contract: _Contract, longest: int) -> _AutomatonKey:
         else:
             for sequences, starts in row.parts:
                 starts_of[frozenset(sequences)].update(starts)
-    for bit, own in enumerate((own for own in starts_of if own not in counted), len(counted)):
-        dated.append(Watch(own, tuple(sorted(starts_of[own])), bit=1 << bit))
+    only_dated = [sequences for sequences in starts_of if sequences not in counted]
+    for bit, watched in enumerate(only_dated, len(counted)):
+        dated.append(Watch(watched, tuple(sorted(starts_of[watched])), bit=1 << bit))
     return _AutomatonKey(tuple(charged), tuple(counted), tuple(dated))
 
 
@@ -135,12 +138,12 @@ class _Packer:
         self._behaviour = [b"".join(part.tobytes() for part in column) for column in columns]
 
     def add_contract(self, layout: Layout, history: History) -> int:
-        automaton, main = self._automata[-1], layout.main
+        automaton, main = self._automata[-1], layout.level and layout.level.first
         followed = layout.strides() + [(resource, 0) for resource in layout.levelled]
-        own = [(resource, 0) for resource in layout.priced] + followed
+        placed = [(resource, 0) for resource in layout.priced] + followed
         rise, shift = np.zeros((2, 1, self._days, self._choices), np.int32)
         watched = np.zeros((1, self._days), np.int64)
-        for resource, stride in own:
+        for resource, stride in placed:
             for days, gain, bit in resource.terms:
                 if bit:
                     watched[0, list(days)] |= bit
@@ -156,16 +159,15 @@ class _Packer:
             start=automaton.starts[history],
             first_resource=len(self._resources),
             priced=len(layout.priced),
-            resources=len(own),
-            main=len(self._resources) + len(own) - len(layout.levelled),
-            unit=main.unit if main else 1,
+            resources=len(placed),
+            main=len(self._resources) + len(placed) - len(layout.levelled),
             top_level=layout.top_level,
             low_level=low_level,
             high_level=high_level,
             codes=layout.codes,
             first_code=self._codes,
         )
-        self._resources += own
+        self._resources += placed
         self._codes += next_code.size
         equivalent = np.array([[kinds.index(kind) for kind in kinds]], np.int32)
         row = np.array([header], np.int64)
@@ -190,18 +192,21 @@ class _Packer:
         if not self._contracts:  # the kernel still needs arrays of the right types
             self.add_automaton(_blank_automaton(self._days, self._choices))
             self.add_contract(Layout(), ())
-        own = [resource for resource, _ in self._resources]
-        limits = [(r.low, r.high, r.weight, r.squared, *r.multipliers) for r in own]
+        listed = [resource for resource, _ in self._resources]
+        limits = [(r.low, r.high, r.weight, r.squared, *r.multipliers) for r in listed]
         terms = [Term((), (0,) * self._choices, 0)]
-        term_of = np.zeros((len(own), self._days), np.int32)
-        for by_day, resource in zip(term_of, own, strict=True):
+        term_of = np.zeros((len(listed), self._days), np.int32)
+        for by_day, resource in zip(term_of, listed, strict=True):
             for term in resource.terms:
                 by_day[list(term.days)] = len(terms)
                 terms.append(term)
         resources = Resources(
             np.array([term.gain for term in terms], np.int64),
             np.array([term.bit for term in terms], np.int64),
-            np.array([max(r.step, 1) for r in own], np.int64),
+            np.array([max(r.step, 1) for r in listed], np.int64),
+            np.array([r.unit for r in listed], np.int64),
+            np.array([r.days[0] if r.days else self._days for r in listed], np.int64),
+            np.array([r.days[-1] if r.days else -1 for r in listed], np.int64),
             term_of,
             np.array(limits, float).reshape(-1, 6),
             np.array([stride for _, stride in self._resources], np.int64),

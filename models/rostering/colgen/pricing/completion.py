@@ -65,8 +65,8 @@ def _fill_day(rules: Rules, header: Header, table: Table, day: int, free: int) -
     first_vertex, width = network.first_vertex[day], (high + 1 - low) * codes
     if day < len(table.prices):
         last_arc = network.first_arc[network.first_vertex[day + 1]]
-        for own in range(network.first_arc[first_vertex], last_arc):
-            network.source[own] += table.origin[network.head[own]] + low * codes
+        for arc in range(network.first_arc[first_vertex], last_arc):
+            network.source[arc] += table.origin[network.head[arc]] + low * codes
     for vertex in range(first_vertex, network.first_vertex[day + 1]):
         if network.reached[MOST, vertex] < 0:
             continue
@@ -123,14 +123,14 @@ def _settle(rules: Rules, header: Header, row: Floats, day: int) -> None:
 def _look_ahead(rules: Rules, contract: int, header: Header, prices: Floats, table: Table) -> None:
     """The least and the most that each priced resource can still gain, from each day."""
     resources, ahead, (days, choices) = rules.resources, table.ahead, prices.shape
-    for own in range(header.priced):
-        ahead[days, own, LEAST] = ahead[days, own, MOST] = 0
+    for priced in range(header.priced):
+        ahead[days, priced, LEAST] = ahead[days, priced, MOST] = 0
     for day in range(days - 1, -1, -1):
         always = sometimes = 0
         if header.priced and rules.contracts.watched[contract, day]:
             always, sometimes = _matches_on(rules, header, table, day)
-        for own in range(header.priced):
-            resource, least, most = header.first_resource + own, 0, 0
+        for priced in range(header.priced):
+            resource, least, most = header.first_resource + priced, 0, 0
             term = resources.term[resource, day]
             if resources.bit[term]:
                 least = int(resources.bit[term] & always != 0)
@@ -141,8 +141,8 @@ def _look_ahead(rules: Rules, contract: int, header: Header, prices: Floats, tab
                     if prices[day, choice] < math.inf:
                         least = min(least, resources.gain[term, choice])
                         most = max(most, resources.gain[term, choice])
-            ahead[day, own, LEAST] = ahead[day + 1, own, LEAST] + least
-            ahead[day, own, MOST] = ahead[day + 1, own, MOST] + most
+            ahead[day, priced, LEAST] = ahead[day + 1, priced, LEAST] + least
+            ahead[day, priced, MOST] = ahead[day + 1, priced, MOST] + most
 
 
 @inner

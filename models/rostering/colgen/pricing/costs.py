@@ -11,7 +11,7 @@ from .arrays import HIGH, LEAST, LOW, MOST, SQUARED, WEIGHT, Header, Resources, 
 @inner
 def header_of(rules: Rules, contract: int) -> Header:
     t = rules.contracts.header[contract]
-    return Header(t[0], t[1], t[2], t[3], t[4], t[5], t[6], t[7], t[8], t[9], t[10], t[11])
+    return Header(t[0], t[1], t[2], t[3], t[4], t[5], t[6], t[7], t[8], t[9], t[10])
 
 
 @inner
@@ -25,7 +25,7 @@ def level_cost(rules: Rules, header: Header, level: int) -> float:
     """Of ending at this level."""
     cost = 0.0
     for resource in range(header.main, header.first_resource + header.resources):
-        cost += penalty(rules.resources, resource, level * header.unit)
+        cost += penalty(rules.resources, resource, level * rules.resources.unit[resource])
     return cost
 
 
@@ -83,9 +83,11 @@ def resource_bound(
 @inner
 def first_resource_bound(rules: Rules, header: Header, multipliers: Floats, table: Table) -> float:
     total = 0.0
-    for own in range(header.priced):
-        resource = header.first_resource + own
-        total += resource_bound(rules.resources, resource, multipliers[own], table.ahead[0, own], 0)
+    for priced in range(header.priced):
+        resource = header.first_resource + priced
+        total += resource_bound(
+            rules.resources, resource, multipliers[priced], table.ahead[0, priced], 0
+        )
     return total
 
 
@@ -95,11 +97,11 @@ def pattern_effect(
 ) -> tuple[float, int]:
     """The multiplier on the matches, and what they add to the code."""
     resources, cost, shift = rules.resources, 0.0, 0
-    for own in range(header.resources):
-        resource = header.first_resource + own
+    for position in range(header.resources):
+        resource = header.first_resource + position
         if resources.bit[resources.term[resource, day]] & matches:
-            if own < header.priced:
-                cost += multipliers[own]
+            if position < header.priced:
+                cost += multipliers[position]
             else:
                 shift += resources.stride[resource]
     return cost, shift
@@ -124,8 +126,8 @@ def arc(
 def rule_cost(rules: Rules, contract: int, row: Rows, totals: Integers) -> float:
     """What all but her cells cost; infinite if she breaks a hard rule. Fills in `totals`."""
     header, automata = header_of(rules, contract), rules.automata
-    for own in range(header.resources):
-        totals[own] = 0
+    for position in range(header.resources):
+        totals[position] = 0
     state, cost = state_at(rules, header, 0, header.start), 0.0
     for day in range(len(row)):
         choice = row[day]
@@ -133,11 +135,11 @@ def rule_cost(rules: Rules, contract: int, row: Rows, totals: Integers) -> float
             return math.inf
         cost += automata.cost[state, choice]
         matches = automata.matches[state, choice]
-        for own in range(header.resources):
-            totals[own] += gain_of(
-                rules.resources, header.first_resource + own, day, choice, matches
+        for position in range(header.resources):
+            totals[position] += gain_of(
+                rules.resources, header.first_resource + position, day, choice, matches
             )
         state = state_at(rules, header, day + 1, automata.next[state, choice])
-    for own in range(header.resources):
-        cost += penalty(rules.resources, header.first_resource + own, totals[own])
+    for position in range(header.resources):
+        cost += penalty(rules.resources, header.first_resource + position, totals[position])
     return float(cost + automata.end[state])

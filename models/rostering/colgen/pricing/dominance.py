@@ -18,6 +18,7 @@ def insert_undominated(
     """File the label with those at its place, unless one of them dominates it."""
     vertex = labels.vertex[day & 1]
     state, level, code = vertex[label]
+    # Any primes will do, to spread the places over the buckets.
     bucket = (state * 7919 + level * 104729 + code * 613) % buckets
     other = labels.buckets[bucket]
     for _ in range(_MOST_COMPARISONS):
@@ -42,12 +43,13 @@ def _dominates(
     """Whether `one` is no worse, however they are completed. Penalties are convex."""
     resources, now = rules.resources, day & 1
     lead = labels.cost[now, other] - labels.cost[now, one]
-    for own in range(header.priced):
-        resource = header.first_resource + own
-        mine, theirs = labels.totals[now, one, own], labels.totals[now, other, own]
+    for position in range(labels.under_way_count[day - 1]):
+        priced = labels.under_way[day - 1, position]
+        resource = header.first_resource + priced
+        mine, theirs = labels.totals[now, one, priced], labels.totals[now, other, priced]
         if mine == theirs:
             continue
-        worst = table.ahead[day, own, MOST if mine > theirs else LEAST]
+        worst = table.ahead[day, priced, MOST if mine > theirs else LEAST]
         if resources.limits[resource, WEIGHT] < math.inf:
             lead -= penalty(resources, resource, mine + worst)
             lead += penalty(resources, resource, theirs + worst)

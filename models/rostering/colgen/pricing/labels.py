@@ -9,10 +9,10 @@ from .arrays import CODE, LEVEL, STATE, Header, Labels, Rules, Table
 from .completion import bound_at
 from .costs import (
     arc,
-    first_resource_bound,
     gain_of,
     header_of,
     level_cost,
+    penalty,
     resource_bound,
     state_at,
 )
@@ -38,12 +38,8 @@ def search_labels(
     header, (days, choices) = header_of(rules, contract), prices.shape
     labels.vertex[0, 0, STATE] = header.start
     labels.vertex[0, 0, LEVEL] = labels.vertex[0, 0, CODE] = 0
-    labels.cost[0, 0], labels.resource_bound[0, 0] = (
-        0.0,
-        first_resource_bound(rules, header, multipliers, table),
-    )
-    for own in range(header.priced):
-        labels.totals[0, 0, own] = 0
+    _list_under_way(rules, header, multipliers, table, labels)
+    labels.cost[0, 0], labels.resource_bound[0, 0] = 0.0, labels.not_begun[0]
     count, dropped = 1, -math.inf if resource_penalty else math.inf
     for day in range(days):
         waiting = _list_steps(
@@ -103,6 +99,27 @@ def search_labels(
 
 
 @inner
+def _list_under_way(
+    rules: Rules, header: Header, multipliers: Floats, table: Table, labels: Labels
+) -> None:
+    """A rolling limit is a resource for each window, of which a day has to look at only a few."""
+    resources, days = rules.resources, len(labels.under_way_count)
+    labels.not_begun[days] = 0.0
+    for day in range(days):
+        labels.under_way_count[day], labels.not_begun[day] = 0, 0.0
+    for priced in range(header.priced):
+        resource = header.first_resource + priced
+        labels.not_begun[resources.first_day[resource]] += resource_bound(
+            resources, resource, multipliers[priced], table.ahead[0, priced], 0
+        )
+        for day in range(resources.first_day[resource], resources.last_day[resource] + 1):
+            labels.under_way[day, labels.under_way_count[day]] = priced
+            labels.under_way_count[day] += 1
+    for day in range(days - 1, -1, -1):
+        labels.not_begun[day] += labels.not_begun[day + 1]
+
+
+@inner
 def _list_steps(
     rules: Rules,
     contract: int,
@@ -159,22 +176,28 @@ def _extend(
     parent, choice = divmod(step, prices.shape[1])
     state, level, code = labels.vertex[now, parent]
     origin = state_at(rules, header, day, state)
-    matches, ahead = rules.automata.matches[origin, choice], 0.0
-    for own in range(header.priced):
-        resource = header.first_resource + own
-        total = labels.totals[now, parent, own]
-        total += gain_of(rules.resources, resource, day, choice, matches)
-        labels.totals[then, label, own] = total
-        ahead += resource_bound(
-            rules.resources, resource, multipliers[own], table.ahead[day + 1, own], total
-        )
+    resources, matches = rules.resources, rules.automata.matches[origin, choice]
+    cost = labels.cost[now, parent] + prices[day, choice] + rules.automata.cost[origin, choice]
+    ahead = labels.not_begun[day + 1]
+    for position in range(labels.under_way_count[day]):
+        priced = labels.under_way[day, position]
+        resource = header.first_resource + priced
+        total = gain_of(resources, resource, day, choice, matches)
+        if day > resources.first_day[resource]:
+            total += labels.totals[now, parent, priced]
+        if day == resources.last_day[resource]:
+            cost, total = cost + penalty(resources, resource, total), 0
+        else:
+            ahead += resource_bound(
+                resources, resource, multipliers[priced], table.ahead[day + 1, priced], total
+            )
+        labels.totals[then, label, priced] = total
     after = rules.automata.next[origin, choice]
     risen = level + rules.contracts.rise[contract, day, choice]
     shifted = (
         code + arc(rules, header, multipliers, day, state_at(rules, header, day, state), choice)[1]
     )
     cell = header.first_code + day * header.codes + shifted
-    cost = labels.cost[now, parent] + prices[day, choice] + rules.automata.cost[origin, choice]
     labels.vertex[then, label, STATE], labels.vertex[then, label, LEVEL] = after, risen
     labels.vertex[then, label, CODE] = rules.contracts.next_code[cell]
     labels.cost[then, label] = cost + rules.contracts.charge[cell]

@@ -24,17 +24,17 @@ def list_options(
     resources, (days, choices) = rules.resources, prices.shape
     equivalents = rules.contracts.equivalent[header.contract]
     for day in range(days):
-        own_prices, options = table.prices[day], table.options[day]
+        day_prices, options = table.prices[day], table.options[day]
         for choice in range(choices):
-            own_prices[choice], options[choice] = prices[day, choice], -1
-        for own in range(header.priced):
-            term = resources.term[header.first_resource + own, day]
-            if multipliers[own] and term:
+            day_prices[choice], options[choice] = prices[day, choice], -1
+        for priced in range(header.priced):
+            term = resources.term[header.first_resource + priced, day]
+            if multipliers[priced] and term:
                 for choice in range(choices):
-                    own_prices[choice] += multipliers[own] * resources.gain[term, choice]
+                    day_prices[choice] += multipliers[priced] * resources.gain[term, choice]
         for choice in range(choices):
             best = options[equivalents[choice]]
-            if own_prices[choice] < (math.inf if best < 0 else own_prices[best]):
+            if day_prices[choice] < (math.inf if best < 0 else day_prices[best]):
                 options[equivalents[choice]] = choice
         count = 0
         for equivalent in range(choices):
@@ -59,8 +59,8 @@ def list_arcs(rules: Rules, header: Header, multipliers: Floats, table: Table) -
     for day in range(days):
         rises, options = rules.contracts.rise[header.contract, day], table.options[day]
         for state in range(states[day]):
-            own = np.uint32(first_vertex[day] + state)
-            network.first_arc[own], low, high = count, least[own], most[own]
+            tail = np.uint32(first_vertex[day] + state)
+            network.first_arc[tail], low, high = count, least[tail], most[tail]
             origin = state_at(rules, header, day, state)
             for option in range(table.option_count[day] if high >= 0 else 0):
                 choice = options[option]
@@ -123,8 +123,8 @@ def _still_to_rise(table: Table, vertex: int, is_last: bool) -> tuple[int, int]:
     """The least and the most, from those of the next day."""
     network = table.network
     least, most = (0, 0) if is_last else (NO_LEVEL, -NO_LEVEL)
-    for own in range(network.first_arc[vertex], network.first_arc[vertex + 1]):
-        least = min(least, network.to_rise[LEAST, network.head[own]] + network.rise[own])
-        most = max(most, network.to_rise[MOST, network.head[own]] + network.rise[own])
+    for leaving in range(network.first_arc[vertex], network.first_arc[vertex + 1]):
+        least = min(least, network.to_rise[LEAST, network.head[leaving]] + network.rise[leaving])
+        most = max(most, network.to_rise[MOST, network.head[leaving]] + network.rise[leaving])
     network.to_rise[LEAST, vertex], network.to_rise[MOST, vertex] = least, most
     return least, most

@@ -27,14 +27,21 @@ def weigh_deviations(
     ]
     for choice in range(len(deviations)):
         deviations[choice] = 0.0
-    for own in range(header.priced):
-        resource = header.first_resource + own
-        expected = labels.totals[day & 1, label, own] + table.ahead[day + 1, own, ON_PATH]
-        step, multiplier, whole = resources.step[resource], multipliers[own], table.ahead[0, own]
+    for position in range(labels.under_way_count[day]):
+        priced = labels.under_way[day, position]
+        resource = header.first_resource + priced
+        expected = table.ahead[day + 1, priced, ON_PATH]
+        if day > resources.first_day[resource]:
+            expected += labels.totals[day & 1, label, priced]
+        step, multiplier, whole = (
+            resources.step[resource],
+            multipliers[priced],
+            table.ahead[0, priced],
+        )
         miss = off_target(resources, resource, multiplier, whole, expected)
         if not miss and not off_target(resources, resource, multiplier, whole, expected + step):
             continue
-        leeway = table.ahead[day + 1, own, MOST] - table.ahead[day + 1, own, LEAST]
+        leeway = table.ahead[day + 1, priced, MOST] - table.ahead[day + 1, priced, LEAST]
         weight = 1 / (step * (leeway + step))
         common += weight * miss**2
         term = resources.term[resource, day]

@@ -1,7 +1,8 @@
 """Counts and counted patterns, as sums that start at 0 and never fall."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -89,14 +90,15 @@ class Resource:
             return max(int(self.high), 0) // self.unit
         return self.reach // self.unit if self.squared else max(math.ceil(self.high / self.unit), 0)
 
-    def overflow(self, units: Integers) -> Floats:
-        """What it costs to bring each sum down to the cap, which is all that is remembered."""
-        excess = np.maximum(units - self.cap, 0)
-        if self.high == math.inf or self.squared:
-            return np.zeros(len(units))
-        return (
-            np.where(excess > 0, math.inf, 0.0) if self.hard else self.weight * self.unit * excess
-        )
+    @property
+    def can_bind(self) -> bool:
+        """A limit may be out of reach for a nurse who can't take its longest shifts."""
+        return self.low > -math.inf or self.high < math.inf
+
+    @property
+    def overflow_rate(self) -> float:
+        """What each unit above the cap costs. A square's cap is out of reach."""
+        return 0.0 if self.high == math.inf or self.squared else self.weight * self.unit
 
     @property
     def is_linear(self) -> bool:
@@ -118,3 +120,50 @@ class Resource:
         if self.hard:
             return np.where(miss > 0, math.inf, 0.0)
         return np.asarray(self.weight * (miss * miss if self.squared else miss))
+
+
+@dataclass(frozen=True)
+class Sum:
+    """The resources that add up the same thing, each in its own unit.
+
+    A minimum and a maximum of a week's hours at different prices are two resources, but the table
+    has to follow only one number for both: the sum in units.
+    """
+
+    resources: tuple[Resource, ...]
+
+    @property
+    def first(self) -> Resource:
+        """Its days and its gains in units are those of all."""
+        return self.resources[0]
+
+    @property
+    def hard_cap(self) -> int | None:
+        """The most units that a hard maximum allows, if there is one."""
+        return min((r.cap for r in self.resources if r.hard and r.high < math.inf), default=None)
+
+    @property
+    def cap(self) -> int:
+        """The most units that have to be told apart."""
+        return max(r.cap for r in self.resources) if self.hard_cap is None else self.hard_cap
+
+    def overflow(self, units: Integers) -> Floats:
+        """What it costs to bring each sum down to the cap, which is all that is remembered."""
+        costs, is_over = np.zeros(len(units)), units > self.cap
+        costs[is_over] = (units[is_over] - self.cap) * sum(r.overflow_rate for r in self.resources)
+        return costs
+
+    def penalties(self, units: Integers) -> Floats:
+        return sum((r.penalties(units * r.unit) for r in self.resources), np.zeros(len(units)))
+
+
+def sums_of(resources: Iterable[Resource]) -> list[Sum]:
+    """Those that can bind, gathered by what they add up."""
+    gathered = defaultdict(list)
+    for resource in (resource for resource in resources if resource.can_bind):
+        in_units = tuple(
+            term._replace(gain=tuple(gain // resource.unit for gain in term.gain))
+            for term in resource.terms
+        )
+        gathered[in_units].append(resource)
+    return [Sum(tuple(alike)) for alike in gathered.values()]

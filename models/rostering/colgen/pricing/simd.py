@@ -62,7 +62,7 @@ def in_vectors(
         builder.store(ir.Constant(vector, [math.inf] * SIMD_WIDTH), least)
         with cgutils.for_range(builder, stop, start=first) as loop:
             source, cost = (
-                builder.load(builder.gep(own, [loop.index])) for own in (sources, costs)
+                builder.load(builder.gep(array, [loop.index])) for array in (sources, costs)
             )
             new = builder.fadd(builder.load(address(source), align=8, typ=vector), spread(cost))
             old = builder.load(least)

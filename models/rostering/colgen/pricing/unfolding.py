@@ -25,7 +25,7 @@ class _Day(NamedTuple):
 def unfold(everyday: JointAutomaton, dated: Layers, most_states: int) -> JointAutomaton | None:
     """None if a day has more than `most_states`."""
     width = len(everyday.tables.end)
-    firsts = {past: dated.starts[past] * width + own for past, own in everyday.starts.items()}
+    firsts = {past: dated.starts[past] * width + start for past, start in everyday.starts.items()}
     states = first_states = np.unique([*firsts.values()])
     days: list[_Day] = []
     known: dict[tuple[int, bytes], _Day] = {}
@@ -53,15 +53,15 @@ def unfold(everyday: JointAutomaton, dated: Layers, most_states: int) -> JointAu
 
 def _product(everyday: Automata, layer: Layer, states: Integers) -> _Day:
     width = len(everyday.end)
-    dated, own = np.divmod(states, width)
-    is_open = (everyday.next[own] >= 0) & (layer.hard[dated] == 0)
+    dated, plain = np.divmod(states, width)
+    is_open = (everyday.next[plain] >= 0) & (layer.hard[dated] == 0)
     following, numbers = np.unique(
-        (layer.next[dated] * width + everyday.next[own])[is_open], return_inverse=True
+        (layer.next[dated] * width + everyday.next[plain])[is_open], return_inverse=True
     )
     nexts = np.full(is_open.shape, -1, np.int32)
     nexts[is_open] = numbers
-    cost = (everyday.cost[own] + layer.soft[dated]) * is_open
-    matches = (everyday.matches[own] | layer.matches[dated]) * is_open
+    cost = (everyday.cost[plain] + layer.soft[dated]) * is_open
+    matches = (everyday.matches[plain] | layer.matches[dated]) * is_open
     return _Day(Automata(nexts, cost, matches, np.full(len(states), math.inf)), following)
 
 

@@ -58,5 +58,8 @@ def new_labels(rules: Rules, widest: int) -> Labels:
         np.empty(2 * widest, np.int32),
         np.empty(widest, np.int32),
         np.empty(rules.contracts.states.max(), np.int32),
+        np.empty((days, most_priced(rules)), np.int32),
+        np.empty(days, np.int32),
+        np.empty(days + 1),
         np.empty(choices),
     )

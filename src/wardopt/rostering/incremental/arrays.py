@@ -15,15 +15,39 @@ from wardopt.util.arrays import Indices, Integers
 
 Roster = NDArray[np.uint8]
 
+Records = NDArray[np.void]
+"""Of one of the types below."""
+
 HARD, SOFT, NEXT = 0, 1, 2
-LOW, HIGH, WEIGHT, SQUARED, HARD_STEP = range(5)
-"""The columns of `Tallies.limits`. A hard limit has a step: the size of a whole unit."""
-TALLY, AMOUNT, DAY_SET = range(3)
-FIRST_DAY, LENGTH, FIRST_STEP, SEQUENCES, GAIN = range(1, 6)
-"""With TALLY, the columns of `Matches.entries`."""
+"""The places of a pair of costs, and after them that of an automaton's next state."""
+NO_LIMIT = 2**62
+
+
+def record_type(*fields: str) -> np.dtype[np.void]:
+    """Named whole numbers that lie side by side in memory, as a kernel reads them together."""
+    return np.dtype([(name, np.int64) for name in fields])
+
+
+LIMIT = record_type("low", "high", "weight", "squared", "hard_step")
+"""A tally's range, and the price of missing it. A side that is open is at `NO_LIMIT`.
+
+`hard_step` is 0 if the limit is soft. Otherwise it is the miss that counts as one violation, such
+as the hours of the longest shift.
+"""
+COVER_ENTRY = record_type("tally", "amount")
+"""What a cell adds to a cover."""
+COUNT_ENTRY = record_type("tally", "amount", "day_set")
+"""What a choice adds to a count, on the days of that row of `Counts.day_sets`."""
+MATCH_ENTRY = record_type("tally", "first_day", "length", "first_step", "sequences", "gain")
+"""A place that adds `gain` to a tally if one of its sequences fits from `first_day`.
+
+Their steps follow each other in `Matches.steps`, from `first_step`.
+"""
 
 
 class Cells(NamedTuple):
+    """What each choice costs by itself."""
+
     cost: Integers
     """By nurse, day and choice."""
     banned: NDArray[np.int16]
@@ -31,35 +55,51 @@ class Cells(NamedTuple):
 
 
 class Automata(NamedTuple):
+    """The runs and banned sequences. A nurse has several automata if one would be too large."""
+
     first: Indices
-    """By nurse."""
+    """By nurse: her first automaton."""
     start: Indices
+    """By automaton: the state in which her history leaves it."""
     steps: Integers
     """By state and choice: HARD, SOFT, NEXT."""
     ends: Integers
+    """By state: the HARD and SOFT cost of ending the period in it."""
 
 
 class Tallies(NamedTuple):
+    """The sums and their limits."""
+
     constant: Integers
+    """By tally: what it starts from, such as a carried total."""
     owner: Indices
     """By account. The ward comes after the nurses."""
     first_limit: Indices
-    limits: Integers
+    """By tally."""
+    limits: Records
+    """Of `LIMIT`."""
 
 
 class Covers(NamedTuple):
+    """Which covers each cell adds to."""
+
     group: Indices
     """By nurse. Those of one group count alike in every cover."""
     first: Indices
     """By group, day and choice, flattened."""
-    entries: Integers
+    entries: Records
+    """Of `COVER_ENTRY`."""
 
 
 class Counts(NamedTuple):
+    """Which of her counts each choice of a nurse adds to."""
+
     first: Indices
     """By nurse and choice, flattened."""
-    entries: Integers
+    entries: Records
+    """Of `COUNT_ENTRY`."""
     day_sets: NDArray[np.uint8]
+    """By set and day: whether the day counts."""
 
 
 class Matches(NamedTuple):
@@ -67,9 +107,10 @@ class Matches(NamedTuple):
 
     first: Indices
     """By nurse and day, flattened: the places that hold the day."""
-    entries: Integers
+    entries: Records
+    """Of `MATCH_ENTRY`."""
     steps: NDArray[np.uint8]
-    """By step of a sequence, and choice."""
+    """By step of a sequence, and choice: whether the choice fits."""
 
 
 class Rules(NamedTuple):
@@ -95,6 +136,7 @@ class State(NamedTuple):
     hard_weights: NDArray[np.float64]
     """By account: how much penalty a unit of hard cost is worth to the search."""
     owner_hard: Integers
+    """By owner: the hard costs."""
     owner_cost: NDArray[np.float64]
     """By owner: the soft costs plus the weighted hard ones."""
     total: Integers
@@ -124,5 +166,6 @@ class Move(NamedTuple):
     partner: int
     """The same as `nurse` if only one row changes."""
     day_count: int
+    """How many of `Trial.days` it has."""
     is_swap: bool
     """The two nurses exchange their choices on the changed days."""

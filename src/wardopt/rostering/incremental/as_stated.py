@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from wardopt.rostering.automata import HARD_UNIT
-from wardopt.rostering.incremental.arrays import HARD, HARD_STEP, Rules
-from wardopt.rostering.incremental.compiling import NO_LIMIT, compile_rules, packed
+from wardopt.rostering.incremental.arrays import HARD, NO_LIMIT, Records, Rules, record_type
+from wardopt.rostering.incremental.compiling import compile_rules, packed
 from wardopt.rostering.indexed import CoverRow, Indexed, Limit
 from wardopt.rostering.instance import RosterInstance
 from wardopt.util.arrays import Indices, Integers
 
-MEMBER, LEAST, MOST = range(3)
+MEMBER = record_type("tally", "low", "high")
+"""A cover of a place, and its range."""
 
 
 class Places(NamedTuple):
@@ -27,11 +28,13 @@ class Places(NamedTuple):
     """By cover: its place's tally, or -1."""
     first: Indices
     """By that tally."""
-    members: Integers
-    """The tally of a MEMBER, with its LEAST and MOST."""
+    members: Records
+    """Of `MEMBER`."""
 
 
 class StatedRules(NamedTuple):
+    """The rules, with what it takes to charge places and to add up by day."""
+
     rules: Rules
     places: Places
     cover_days: Integers
@@ -43,7 +46,7 @@ def compile_as_stated(instance: RosterInstance) -> StatedRules:
     rules = compile_rules(data)
     rules.automata.steps[:, :, HARD] //= HARD_UNIT
     rules.automata.ends[:, HARD] //= HARD_UNIT
-    steps = rules.tallies.limits[:, HARD_STEP]
+    steps = rules.tallies.limits["hard_step"]
     steps[steps > 0] = HARD_UNIT
     bans = [rule.replace(weight=1) for rule in instance.rules if rule.hard and rule.type == "cell"]
     broken = Indexed(instance.model_copy(update={"rules": bans})).cost
@@ -53,10 +56,10 @@ def compile_as_stated(instance: RosterInstance) -> StatedRules:
 
 def largest_misses(places: Places, totals: Integers) -> Integers:
     """By cover: for a place's tally, what it is when its members have these totals."""
-    sums = totals[places.members[:, MEMBER]]
-    misses = np.maximum(places.members[:, LEAST] - sums, sums - places.members[:, MOST])
+    sums = totals[places.members["tally"]]
+    misses = np.maximum(places.members["low"] - sums, sums - places.members["high"])
     largest = np.zeros(len(totals), np.int64)
-    np.maximum.at(largest, places.of_cover[places.members[:, MEMBER]], misses)
+    np.maximum.at(largest, places.of_cover[places.members["tally"]], misses)
     return largest
 
 
@@ -81,4 +84,4 @@ def _add_places(data: Indexed) -> Places:
         )
         for tally in tallies:
             data.covers[tally] = data.covers[tally]._replace(limits=())
-    return Places(of_cover, *packed(members, 3))
+    return Places(of_cover, *packed(members, MEMBER))

@@ -17,23 +17,30 @@ from wardopt.rostering.automata import (
     tabulate,
 )
 from wardopt.rostering.incremental.arrays import (
+    COUNT_ENTRY,
+    COVER_ENTRY,
+    LIMIT,
+    MATCH_ENTRY,
+    NO_LIMIT,
     Automata,
     Cells,
     Counts,
     Covers,
     Matches,
+    Records,
     Rules,
     Tallies,
+    record_type,
 )
 from wardopt.rostering.indexed import Indexed, Limit, PatternRow, Sequences
-from wardopt.util.arrays import Indices, Integers
+from wardopt.util.arrays import Indices
 
 Key = TypeVar("Key", bound=Hashable)
 
-NO_LIMIT = 2**62
-
 
 class _Tallies:
+    """Numbers the tallies as the covers, counts and patterns ask for them."""
+
     def __init__(self) -> None:
         self._constants: list[int] = []
         self._owners: list[int] = []
@@ -48,7 +55,7 @@ class _Tallies:
 
     def arrays(self, nurses: int) -> Tallies:
         owners = np.array([*self._owners, *range(nurses)], np.uint32)
-        return Tallies(np.array(self._constants, np.int64), owners, *packed(self._limits, 5))
+        return Tallies(np.array(self._constants, np.int64), owners, *packed(self._limits, LIMIT))
 
 
 def _as_numbers(limits: Iterable[Limit], step: int) -> list[tuple[int, ...]]:
@@ -79,9 +86,9 @@ def _automata(data: Indexed) -> tuple[Automata, list[list[PatternRow]]]:
     longest = data.days + max(map(len, data.history))
     nurses_by_rules: dict[tuple[Automaton, ...], list[int]] = defaultdict(list)
     for nurse, (runs, patterns) in enumerate(zip(data.runs, data.patterns, strict=True)):
-        own: list[Automaton] = [RunAutomaton(run, longest) for run in runs]
-        own += [PatternAutomaton.of(row) for row in patterns if PatternAutomaton.fits(row)]
-        nurses_by_rules[tuple(own)].append(nurse)
+        charged: list[Automaton] = [RunAutomaton(run, longest) for run in runs]
+        charged += [PatternAutomaton.of(row) for row in patterns if PatternAutomaton.fits(row)]
+        nurses_by_rules[tuple(charged)].append(nurse)
     steps, ends = [np.zeros((0, data.choices, 3), np.int64)], [np.zeros((0, 2), np.int64)]
     starts: list[list[tuple[int]]] = [[] for _ in range(data.nurses)]
     left_out: list[list[PatternRow]] = [[] for _ in range(data.nurses)]
@@ -100,8 +107,8 @@ def _automata(data: Indexed) -> tuple[Automata, list[list[PatternRow]]]:
                 for row in data.patterns[nurse]
                 if not PatternAutomaton.fits(row) or PatternAutomaton.of(row) in too_large
             ]
-    first, start = packed(starts, 1)
-    start_states = start.ravel().astype(np.uint32)
+    first, start = packed(starts, record_type("state"))
+    start_states = start["state"].astype(np.uint32)
     return Automata(first, start_states, np.concatenate(steps), np.concatenate(ends)), left_out
 
 
@@ -137,12 +144,12 @@ def _covers(data: Indexed, tallies: _Tallies) -> Covers:
                 for choice in term.choices:
                     cell = (member * data.days + term.day) * data.choices + choice
                     entries[cell].append((tally, term.coefficient))
-    return Covers(np.array(group, np.uint32), *packed(entries, 2))
+    return Covers(np.array(group, np.uint32), *packed(entries, COVER_ENTRY))
 
 
 def _counts(data: Indexed, tallies: _Tallies) -> Counts:
     day_sets: dict[tuple[int, ...], int] = {}
-    table = _Table(width=3)
+    table = _Table(COUNT_ENTRY)
     steps: dict[int, tuple[int, int]] = {}
     """By a row's id: its block, and its largest amount."""
     for nurse, rows in enumerate(data.counts):
@@ -166,7 +173,7 @@ def _counts(data: Indexed, tallies: _Tallies) -> Counts:
 def _matches(data: Indexed, patterns: list[list[PatternRow]], tallies: _Tallies) -> Matches:
     steps: list[frozenset[int]] = []
     first_steps: dict[Sequences, int] = {}
-    table, blocks = _Table(width=6), dict[Hashable, int]()
+    table, blocks = _Table(MATCH_ENTRY), dict[Hashable, int]()
 
     def entries(nurse: int, start: int, whole: Sequences, gain: int) -> list[tuple[int, ...]]:
         """One for each day of a match, which adds `gain` to its tally."""
@@ -211,8 +218,8 @@ class _Table:
     from where the block is used, and is then replaced by the tally of that use.
     """
 
-    def __init__(self, width: int) -> None:
-        self._width = width
+    def __init__(self, kind: np.dtype[np.void]) -> None:
+        self._kind = kind
         self._entries: list[tuple[int, ...]] = []
         self._starts = [0]
         self._uses: list[int] = []
@@ -225,29 +232,32 @@ class _Table:
     def use(self, block: int, first_list: int, tally: int) -> None:
         self._uses += block, first_list, tally
 
-    def packed(self, lists: int) -> tuple[Indices, Integers]:
+    def packed(self, lists: int) -> tuple[Indices, Records]:
         block, first_list, tally = np.array(self._uses, np.int64).reshape(-1, 3).T
         starts = np.array(self._starts)
         sizes = starts[block + 1] - starts[block]
         use = np.repeat(np.arange(len(block)), sizes)
         entry = np.arange(len(use)) + (starts[block] - np.cumsum(sizes) + sizes)[use]
-        written = np.array(self._entries, np.int64).reshape(-1, self._width)
+        written = np.array(self._entries, np.int64).reshape(-1, len(self._kind.descr))
         joins = written[entry, 0] + first_list[use]
         order = np.argsort(joins, kind="stable")
         entries = written[entry[order]]
         entries[:, 0] = tally[use[order]]
         first = np.append(0, np.cumsum(np.bincount(joins, minlength=lists)))
-        return first.astype(np.uint32), entries
+        return first.astype(np.uint32), entries.ravel().view(self._kind)
 
 
 def _number(numbers: dict[Key, int], key: Key) -> int:
     return numbers.setdefault(key, len(numbers))
 
 
-def packed(lists: Sequence[Sequence[tuple[int, ...]]], width: int) -> tuple[Indices, Integers]:
+def packed(
+    lists: Sequence[Sequence[tuple[int, ...]]], kind: np.dtype[np.void]
+) -> tuple[Indices, Records]:
+    """A list of lists as two arrays: where each list begins, and the entries of all."""
     first = np.cumsum([0, *map(len, lists)]).astype(np.uint32)
     entries = np.array([entry for entries in lists for entry in entries], np.int64)
-    return first, entries.reshape(-1, width)
+    return first, entries.ravel().view(kind)
 
 
 def _as_flags(sets: Sequence[Iterable[int]], size: int) -> np.typing.NDArray[np.uint8]:

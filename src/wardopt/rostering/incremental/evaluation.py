@@ -16,12 +16,14 @@ from wardopt.util.jit import inner, kernel
 
 
 def new_state(rules: Rules, roster: Roster, hard_weight: float) -> tuple[State, Trial]:
+    """The roster evaluated in full, and room for trying moves on it."""
     state, trial = blank_state(rules, roster, hard_weight)
     _evaluate_in_full(rules, state, trial)
     return state, trial
 
 
 def blank_state(rules: Rules, roster: Roster, hard_weight: float) -> tuple[State, Trial]:
+    """As `new_state`, but with no cost booked yet."""
     nurses, days = roster.shape
     tallies = len(rules.tallies.constant)
     state = State(
@@ -71,7 +73,7 @@ def weigh(rules: Rules, state: State, trial: Trial, move: Move, ceiling: float) 
         if change > hopeless:
             return np.inf
         weighed = trial.touched_count[0]
-        _touch_own_tallies(rules, state, trial, _nurse(move, row), move.day_count)
+        _touch_nurse_tallies(rules, state, trial, _nurse(move, row), move.day_count)
         change += weigh_tallies(rules, state, trial, weighed)
     return change
 
@@ -97,7 +99,7 @@ def change_row(
 ) -> tuple[int, int]:
     """One of any number of rows: its tallies are touched, and the change in its own cost given."""
     _touch_covers(rules, state, trial, nurse, day_count)
-    _touch_own_tallies(rules, state, trial, nurse, day_count)
+    _touch_nurse_tallies(rules, state, trial, nurse, day_count)
     hard, soft = _row_change(rules, state, trial, nurse, day_count, store)
     if store:
         add_cost(rules, state, _row_account(state, nurse), hard, soft)
@@ -106,11 +108,13 @@ def change_row(
 
 @inner
 def take_back(state: State, trial: Trial, move: Move) -> None:
+    """Drop a move, however far it was weighed."""
     _settle(trial, move, state.roster, trial.roster)
 
 
 @inner
 def _settle(trial: Trial, move: Move, source: Roster, target: Roster) -> None:
+    """End the trial, so that both rosters have the `source`'s cells on the changed days."""
     clear_tallies(trial)
     for position in range(move.day_count):
         day = trial.days[position]
@@ -120,16 +124,19 @@ def _settle(trial: Trial, move: Move, source: Roster, target: Roster) -> None:
 
 @inner
 def _nurse(move: Move, row: int) -> int:
+    """Row 0 is the move's nurse, and row 1 her partner."""
     return move.partner if row else move.nurse
 
 
 @inner
 def _row_account(state: State, nurse: int) -> int:
+    """That of her cells and automata."""
     return len(state.tally_totals) + nurse
 
 
 @inner
 def _touch_covers(rules: Rules, state: State, trial: Trial, nurse: int, day_count: int) -> None:
+    """Note in the trial what her changed days do to the covers."""
     for position in range(day_count):
         day = trial.days[position]
         change_covers(rules, trial, nurse, day, state.roster[nurse, day], -1)
@@ -137,9 +144,10 @@ def _touch_covers(rules: Rules, state: State, trial: Trial, nurse: int, day_coun
 
 
 @inner
-def _touch_own_tallies(
+def _touch_nurse_tallies(
     rules: Rules, state: State, trial: Trial, nurse: int, day_count: int
 ) -> None:
+    """The same for her counts and matches."""
     done = -1
     for position in range(day_count):
         day = trial.days[position]

@@ -40,7 +40,9 @@ ROSTER = RosterType(f"IncrementalRoster[{key_of((put, settle, add_up), ())}]")
 @register_model(RosterType)
 class _Model(models.StructModel):  # type: ignore[misc]
     def __init__(self, manager: Any, kind: RosterType) -> None:
-        super().__init__(manager, kind, [(name[1:], own) for name, own in _MEMBERS.items()])
+        super().__init__(
+            manager, kind, [(name[1:], member_type) for name, member_type in _MEMBERS.items()]
+        )
 
 
 for _name in ("address", "total"):
@@ -51,9 +53,9 @@ make_attribute_wrapper(RosterType, "cells", "choices")
 @unbox(RosterType)  # type: ignore[untyped-decorator]
 def _from_python(kind: RosterType, roster: Any, call: Any) -> Any:
     native = cgutils.create_struct_proxy(kind)(call.context, call.builder)
-    for name, own in _MEMBERS.items():
+    for name, member_type in _MEMBERS.items():
         member = call.pyapi.object_getattr_string(roster, name)
-        setattr(native, name[1:], call.unbox(own, member).value)
+        setattr(native, name[1:], call.unbox(member_type, member).value)
         call.pyapi.decref(member)
     return NativeValue(native._getvalue(), is_error=call.pyapi.c_api_error())
 

@@ -13,9 +13,6 @@ import numpy as np
 from wardopt.io.errors import UnavailableError
 from wardopt.rostering.incremental.arrays import HARD, SOFT, Roster, State, Trial
 from wardopt.rostering.incremental.as_stated import (
-    LEAST,
-    MEMBER,
-    MOST,
     StatedRules,
     compile_as_stated,
     largest_misses,
@@ -36,6 +33,8 @@ from wardopt.util.warming import announcing
 
 
 class Scorer(NamedTuple):
+    """All the arrays of one `IncrementalRoster`."""
+
     stated: StatedRules
     state: State
     trial: Trial
@@ -152,8 +151,8 @@ def _settle(scorer: Scorer, keeps: bool) -> tuple[int, int]:
             if trial.roster[nurse, day] != state.roster[nurse, day]:
                 trial.days[day_count] = day
                 day_count += 1
-        own_hard, own_soft = change_row(rules, state, trial, nurse, day_count, keeps)
-        hard, soft = hard + own_hard, soft + own_soft
+        row_hard, row_soft = change_row(rules, state, trial, nurse, day_count, keeps)
+        hard, soft = hard + row_hard, soft + row_soft
     if len(scorer.stated.places.members):
         _touch_places(scorer)
     for position in range(trial.touched_count[0]):
@@ -182,10 +181,9 @@ def _touch_places(scorer: Scorer) -> None:
             continue
         largest = 0
         for at in range(places.first[place], places.first[place + 1]):
-            member = places.members[at, MEMBER]
-            total = totals[member] + trial.tally_changes[member]
-            miss = max(places.members[at, LEAST] - total, total - places.members[at, MOST])
-            largest = max(largest, miss)
+            member = places.members[at]
+            total = totals[member["tally"]] + trial.tally_changes[member["tally"]]
+            largest = max(largest, member["low"] - total, total - member["high"])
         change_tally(trial, place, largest - totals[place])
 
 

@@ -2,21 +2,8 @@
 
 from wardopt.rostering.automata import HARD_UNIT
 from wardopt.rostering.incremental.arrays import (
-    AMOUNT,
-    DAY_SET,
-    FIRST_DAY,
-    FIRST_STEP,
-    GAIN,
     HARD,
-    HARD_STEP,
-    HIGH,
-    LENGTH,
-    LOW,
-    SEQUENCES,
     SOFT,
-    SQUARED,
-    TALLY,
-    WEIGHT,
     Matches,
     Roster,
     Rules,
@@ -29,13 +16,13 @@ from wardopt.util.jit import inner
 
 @inner
 def tally_cost(tallies: Tallies, tally: int, total: int) -> tuple[int, int]:
+    """The hard and the soft cost of this total. A hard miss is rounded up, so none is free."""
     hard = soft = 0
-    limits = tallies.limits
-    for limit in range(tallies.first_limit[tally], tallies.first_limit[tally + 1]):
-        miss = max(limits[limit, LOW] - total, total - limits[limit, HIGH], 0)
-        step = limits[limit, HARD_STEP]
+    for at in range(tallies.first_limit[tally], tallies.first_limit[tally + 1]):
+        limit = tallies.limits[at]
+        miss, step = max(limit["low"] - total, total - limit["high"], 0), limit["hard_step"]
         if step == 0:
-            soft += limits[limit, WEIGHT] * (miss * miss if limits[limit, SQUARED] else miss)
+            soft += limit["weight"] * (miss * miss if limit["squared"] else miss)
         elif miss > 0:
             hard += (HARD_UNIT * miss + step - 1) // step
     return hard, soft
@@ -43,6 +30,7 @@ def tally_cost(tallies: Tallies, tally: int, total: int) -> tuple[int, int]:
 
 @inner
 def change_tally(trial: Trial, tally: int, amount: int) -> None:
+    """Note a change in the trial, and list the tally as touched."""
     trial.tally_changes[tally] += amount
     if not trial.is_touched[tally]:
         trial.is_touched[tally] = 1
@@ -52,20 +40,24 @@ def change_tally(trial: Trial, tally: int, amount: int) -> None:
 
 @inner
 def change_covers(rules: Rules, trial: Trial, nurse: int, day: int, choice: int, sign: int) -> None:
+    """Add a cell to its covers in the trial, or with a `sign` of -1 take it out."""
     covers = rules.covers
     _, days, choices = rules.cells.cost.shape
     cell = (covers.group[nurse] * days + day) * choices + choice
     for entry in range(covers.first[cell], covers.first[cell + 1]):
-        change_tally(trial, covers.entries[entry, TALLY], sign * covers.entries[entry, AMOUNT])
+        change_tally(trial, covers.entries[entry]["tally"], sign * covers.entries[entry]["amount"])
 
 
 @inner
 def change_counts(rules: Rules, trial: Trial, nurse: int, day: int, choice: int, sign: int) -> None:
+    """The same for the nurse's counts."""
     counts = rules.counts
     cell = nurse * rules.cells.cost.shape[2] + choice
     for entry in range(counts.first[cell], counts.first[cell + 1]):
-        if counts.day_sets[counts.entries[entry, DAY_SET], day]:
-            change_tally(trial, counts.entries[entry, TALLY], sign * counts.entries[entry, AMOUNT])
+        if counts.day_sets[counts.entries[entry]["day_set"], day]:
+            change_tally(
+                trial, counts.entries[entry]["tally"], sign * counts.entries[entry]["amount"]
+            )
 
 
 @inner
@@ -76,16 +68,17 @@ def change_matches(
     matches = rules.matches
     cell = nurse * roster.shape[1] + day
     for entry in range(matches.first[cell], matches.first[cell + 1]):
-        if matches.entries[entry, FIRST_DAY] > done and is_match(matches, entry, roster, nurse):
-            gain = sign * matches.entries[entry, GAIN]
-            change_tally(trial, matches.entries[entry, TALLY], gain)
+        if matches.entries[entry]["first_day"] > done and is_match(matches, entry, roster, nurse):
+            gain = sign * matches.entries[entry]["gain"]
+            change_tally(trial, matches.entries[entry]["tally"], gain)
 
 
 @inner
 def is_match(matches: Matches, entry: int, roster: Roster, nurse: int) -> bool:
-    first_day, length = matches.entries[entry, FIRST_DAY], matches.entries[entry, LENGTH]
-    for sequence in range(matches.entries[entry, SEQUENCES]):
-        step = matches.entries[entry, FIRST_STEP] + sequence * length
+    """Whether one of the place's sequences fits the nurse's row."""
+    first_day, length = matches.entries[entry]["first_day"], matches.entries[entry]["length"]
+    for sequence in range(matches.entries[entry]["sequences"]):
+        step = matches.entries[entry]["first_step"] + sequence * length
         offset = 0
         while offset < length and matches.steps[step + offset, roster[nurse, first_day + offset]]:
             offset += 1
@@ -110,6 +103,7 @@ def weigh_tallies(rules: Rules, state: State, trial: Trial, first: int) -> float
 
 @inner
 def add_cost(rules: Rules, state: State, account: int, hard: int, soft: int) -> None:
+    """Book a change on an account, its owner and the total."""
     owner = rules.tallies.owner[account]
     state.costs[account, HARD] += hard
     state.costs[account, SOFT] += soft
@@ -121,6 +115,7 @@ def add_cost(rules: Rules, state: State, account: int, hard: int, soft: int) -> 
 
 @inner
 def update_tally(rules: Rules, state: State, tally: int, change: int) -> None:
+    """Make a tally's change in the state, and book what it costs."""
     state.tally_totals[tally] += change
     hard, soft = tally_cost(rules.tallies, tally, state.tally_totals[tally])
     add_cost(rules, state, tally, hard - state.costs[tally, HARD], soft - state.costs[tally, SOFT])
@@ -128,6 +123,7 @@ def update_tally(rules: Rules, state: State, tally: int, change: int) -> None:
 
 @inner
 def clear_tallies(trial: Trial) -> None:
+    """Forget the trial's changes, in the time that it took to note them."""
     for position in range(trial.touched_count[0]):
         tally = trial.touched[position]
         trial.tally_changes[tally] = 0

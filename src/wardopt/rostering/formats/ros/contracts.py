@@ -46,7 +46,7 @@ class Draft(NamedTuple):
         covers: list[Rule] = []
         for nurse in nurses:
             terms = [term | {"nurses": [nurse]} for term in self.fields["plus"]]
-            covers.append(Cover(**self.fields | {"plus": terms}, nurses=[nurse]))
+            covers.append(Cover.model_validate(self.fields | {"plus": terms, "nurses": [nurse]}))
         return covers
 
 
