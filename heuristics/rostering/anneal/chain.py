@@ -59,9 +59,13 @@ class Chain:
         self._announced: int | None = None
         self.best, self.best_total = walker.memory.best, walker.memory.best_total
 
-    def pilot(self, share: float, moves_a_cell: float) -> None:
-        """A whole short anneal, within this share of the budget and so many moves for each cell."""
-        scale, cells = self._measure(), self.best.size
+    def pilot(self, share: float, moves_a_cell: float, is_rough: bool = False) -> None:
+        """A whole short anneal, within this share of the budget and so many moves for each cell.
+
+        One that `is_rough` only has to reach a decent roster, and stops cooling at the steps that
+        it sees from its start.
+        """
+        scale, cells = self._measure(is_rough), self.best.size
         self._anneal(Schedule(scale, scale.hot, scale.cold, cells), share, moves_a_cell * cells)
 
     def finish(self, options: AnnealOptions, is_warm: bool = False) -> None:
@@ -73,12 +77,12 @@ class Chain:
         )
         self._anneal(Schedule(scale, start, min(start, end), self.best.size))
 
-    def _measure(self) -> Scale:
+    def _measure(self, is_rough: bool = False) -> Scale:
         """Sample the penalty's steps round the current roster, and set the hard weights by them."""
         changes = np.zeros(_SAMPLES)
         self._restart(0.0)
         sample_changes(self._walker, changes)
-        scale = Scale.of(changes, self._lightest)
+        scale = Scale.of(changes, math.inf if is_rough else self._lightest)
         self._restart(scale.hard_weight)
         return scale
 

@@ -26,7 +26,7 @@ class Scale:
     largest: float
 
     @classmethod
-    def of(cls, changes: NDArray[np.float64], lightest: int) -> "Scale":
+    def of(cls, changes: NDArray[np.float64], lightest: float) -> "Scale":
         """From a sample of what changing one cell does, and the least weight of any rule.
 
         Where covers are exact, each such change breaks one, and hides the steps that swaps take.
@@ -35,7 +35,7 @@ class Scale:
         if not len(sizes):
             return cls(1.0, 1.0, 1.0)
         return cls(
-            min(float(sizes.min()), lightest), float(np.quantile(sizes, 0.95)), float(sizes.max())
+            float(min(sizes.min(), lightest)), float(np.quantile(sizes, 0.95)), float(sizes.max())
         )
 
     @property

@@ -30,12 +30,12 @@ class PilotSettings:
     """The short anneals before the one that counts.
 
     Steps round a decent roster differ from those round the first one, so the temperatures are
-    fitted after a pilot. Further pilots try the ward with its heavy weights hardened.
+    fitted after a pilot. Further ones try the ward as it is, and with heavy weights hardened.
 
     Attributes:
         share: Of the budget, the most for the first pilot.
         moves_a_cell: Nor does it make more moves than this.
-        trial_share: The same for each further pilot. It has rules to satisfy as well.
+        trial_share: The same for each further pilot, which has to show what it can do.
         trial_moves_a_cell: Likewise.
         fewest_moves_a_cell: If a trial would get fewer, it would tell nothing, and none is made.
     """
@@ -80,14 +80,12 @@ class _Run:
         if self._context.initial is not None and not first.best_total[HARD]:
             first.finish(self._options, is_warm=True)
             return first.best
-        first.pilot(SETTINGS.share, SETTINGS.moves_a_cell)
-        if (
-            SETTINGS.trial_share * budget.all_moves()
-            >= SETTINGS.fewest_moves_a_cell * first.best.size
-        ):
-            for threshold in thresholds(self.data):
-                chains.append(self._new_chain(self._hardened(threshold), budget, rng))
-                chains[-1].pilot(SETTINGS.trial_share, SETTINGS.trial_moves_a_cell)
+        first.pilot(SETTINGS.share, SETTINGS.moves_a_cell, is_rough=True)
+        moves_a_cell = SETTINGS.trial_share * budget.all_moves() / self._start.size
+        if moves_a_cell >= SETTINGS.fewest_moves_a_cell and (heavy := thresholds(self.data)):
+            chains += [self._new_chain(self._hardened(weight), budget, rng) for weight in heavy]
+            for chain in chains:
+                chain.pilot(SETTINGS.trial_share, SETTINGS.trial_moves_a_cell)
         min(chains, key=lambda chain: self.total(chain.best)).finish(self._options)
         return min((chain.best for chain in chains), key=self.total)
 
