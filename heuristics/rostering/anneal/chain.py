@@ -1,4 +1,4 @@
-"""One annealing chain, from its first roster to the end of its budget."""
+"""One annealing chain, from its first roster on, and the budget that it draws on."""
 
 import math
 from collections.abc import Callable
@@ -15,10 +15,13 @@ from .options import AnnealOptions
 from .schedule import Scale, Schedule
 
 _SAMPLES = 2000
-_STAGES = 300
+"""Changes of one cell, for fitting the temperatures: enough for a steady 95th percentile."""
+_STAGES, _SMALLEST_STAGE = 300, 500
+"""Temperatures in an anneal, and the fewest moves at one, for which a call is worth its cost."""
 _LARGEST_STAGE = 60_000
 """Some milliseconds: how long a time limit or Ctrl-C may have to wait."""
 _STAGES_A_COMBINATION = 8
+"""Combining the nurses' feasible rows takes a full evaluation, so it is not done at each."""
 
 
 class Budget:
@@ -46,9 +49,10 @@ class Budget:
 
 
 class Chain:
-    """`on_best` gets each new best roster that is feasible, and its penalty.
+    """A walker on one set of rules, which can be cooled several times.
 
-    `lightest` is the least weight of any rule. It sets the last temperature.
+    `on_best` gets each new best roster that is feasible, and its penalty. `lightest` is the least
+    weight of any rule, which sets the last temperature.
     """
 
     def __init__(
@@ -102,7 +106,7 @@ class Chain:
                 break
             progress = max((spent - first) / (until - first), made / most_moves)
             all_moves = min(budget.all_moves() * (until - first), most_moves)
-            moves = int(min(max(all_moves / _STAGES, 500), _LARGEST_STAGE))
+            moves = int(min(max(all_moves / _STAGES, _SMALLEST_STAGE), _LARGEST_STAGE))
             if (iterations := context.iterations) is not None:
                 moves = min(max(int(all_moves / _STAGES), 1), moves, iterations - budget.moves)
             run_stage(self._walker, schedule.stage(progress, moves, all_moves))

@@ -82,7 +82,8 @@ class _Run:
             return first.best
         first.pilot(SETTINGS.share, SETTINGS.moves_a_cell, is_rough=True)
         moves_a_cell = SETTINGS.trial_share * budget.all_moves() / self._start.size
-        if moves_a_cell >= SETTINGS.fewest_moves_a_cell and (heavy := thresholds(self.data)):
+        has_room = moves_a_cell >= SETTINGS.fewest_moves_a_cell and not self._context.should_stop()
+        if has_room and first.best_total.any() and (heavy := thresholds(self.data)):
             chains += [self._new_chain(self._hardened(weight), budget, rng) for weight in heavy]
             for chain in chains:
                 chain.pilot(SETTINGS.trial_share, SETTINGS.trial_moves_a_cell)

@@ -99,8 +99,8 @@ def _needs(cover: Node, ward: Declarations) -> Iterator[_Need]:
     elif skill := cover.get("SkillGroup"):
         nurses = ward.nurses_with(skill.look_up("skill group", ward.skill_groups))
     if period := cover.get("TimePeriod"):
-        when = "-".join(period[key].text.rsplit(":00", 1)[0] for key in ("Start", "End"))
         start, end = _span(period["Start"], period["End"])
+        when = "-".join(f"{time // 3600 % 24:02}:{time // 60 % 60:02}" for time in (start, end))
         today = _shifts_that_hold(start, end, ward)
         yesterday = _shifts_that_hold(start + _SECONDS_A_DAY, end + _SECONDS_A_DAY, ward)
         counted = _Counted(nurses, today, yesterday)
