@@ -10,6 +10,8 @@ import wardopt
 from wardopt.heuristics.rostering.anneal.hardening import hardened
 from wardopt.heuristics.rostering.lns import search as lns
 from wardopt.models.rostering.colgen.decomposition import Decomposition
+from wardopt.models.rostering.colgen.lagrangian.restricted_master import RestrictedMaster
+from wardopt.models.rostering.colgen.pricer import Pricer
 from wardopt.rostering import Cover, Pattern, generate
 from wardopt.rostering.incremental.compiling import compile_rules
 from wardopt.rostering.incremental.evaluation import new_state
@@ -95,6 +97,24 @@ def test_a_real_ward_is_proven(name, optimum):
 def test_a_long_horizon_gets_a_feasible_roster_from_the_first_step():
     result = wardopt.solve(generate(8, 364, 4), iterations=1)
     assert (result.status, result.disputes) == ("feasible", ())
+
+
+def test_a_long_horizon_has_a_bound_though_its_slow_pricing_is_cut_short(monkeypatch):
+    ward, price = generate(4, 112, 2), Pricer.price
+    parts = {"iterations": 200, "without": ["tree", "repairs", "annealing", "cpsat"]}
+    monkeypatch.setattr(RestrictedMaster, "prove", lambda self, beam: self.improve())
+    whole = wardopt.solve(ward, **parts)
+
+    def cut_short(self, inputs, nurses, beam):
+        if beam is not self.bounding:
+            return price(self, inputs, nurses, beam)
+        price(self, inputs, nurses[:1], beam)
+        return False
+
+    monkeypatch.setattr(Pricer, "price", cut_short)
+    result = wardopt.solve(ward, **parts)
+    assert result.disputes == ()
+    assert 0 < result.bound <= whole.objective
 
 
 def test_progress_shows_the_root_nodes_roster_though_nothing_beats_it(monkeypatch):

@@ -30,10 +30,12 @@ class PolishSettings:
         fewest_stages: So that a small ward is cooled too.
         coldest: The last temperature, times the weights' divisor. The least step up is then taken
             once in 800 tries.
-        heat: The first temperature is the last one times a random factor in this range.
+        heat: The first temperature, as a multiple of the last.
         review_sweeps: Moves for each cell between two reviews of the hard weights.
-        rise: The factor on a broken rule's weight at a review. They start at the ward's scale.
-        heaviest: The most that they reach, times that scale.
+        rise: The factor on a broken rule's weight at a review.
+        lightest: Where those weights start, times the ward's scale. At the scale itself, a spell
+            breaks covers to save dear shifts, and is too cool to find its way back.
+        heaviest: The most that they reach, times the ward's scale.
         seconds_a_choice: Time enough to compile the rules, which can't be interrupted.
     """
 
@@ -42,9 +44,10 @@ class PolishSettings:
     moves_a_stage: int = 50_000
     fewest_stages: int = 4
     coldest: float = 0.15
-    heat: tuple[float, float] = (1.5, 4)
+    heat: float = 2.5
     review_sweeps: int = 4
     rise: float = 1.2
+    lightest: float = 4.0
     heaviest: float = 1e6
     seconds_a_choice: float = 3e-6
 
@@ -69,6 +72,12 @@ class Polisher:
             "annealing", SETTINGS.weight, lambda: self.polish(self._incumbent.best[1], rng)
         )
 
+    def mend(self, rng: np.random.Generator) -> Steps:
+        """One spell: from the latest roster if that broke a hard cover, and else from the best."""
+        incumbent = self._incumbent
+        start = incumbent.best[1] if incumbent.last_miss is None else incumbent.last_miss
+        return incumbent.as_part("annealing", self.polish(start, rng))
+
     def polish(self, start: Rows | None, rng: np.random.Generator) -> Steps:
         """One spell. Without a `start`, it is from the days off."""
         incumbent, decomposition = self._incumbent, self._incumbent.decomposition
@@ -78,10 +87,10 @@ class Polisher:
         if start is None:
             start = decomposition.data.allowed.argmax(axis=2).astype(np.uint8)
         walker = new_walker(*self._compiled, start, new_rng(int(rng.integers(2**31))))
-        walker.state.hard_weights[:] = scale = float(decomposition.scale)
+        walker.state.hard_weights[:] = lightest = SETTINGS.lightest * decomposition.scale
         cold = SETTINGS.coldest * decomposition.granularity
         stages = SETTINGS.moves_a_cell * start.size // SETTINGS.moves_a_stage
-        hot = cold * rng.uniform(*SETTINGS.heat)
+        hot = SETTINGS.heat * cold
         for temperature in np.geomspace(hot, cold, max(stages, SETTINGS.fewest_stages)).tolist():
             stage = Stage(
                 moves=SETTINGS.moves_a_stage,
@@ -89,8 +98,8 @@ class Polisher:
                 review_every=SETTINGS.review_sweeps * start.size,
                 rise=SETTINGS.rise,
                 fall=1.0,
-                lightest=scale,
-                heaviest=SETTINGS.heaviest * scale,
+                lightest=lightest,
+                heaviest=SETTINGS.heaviest * decomposition.scale,
             )
             run_stage(walker, stage)
             total = walker.memory.best_total

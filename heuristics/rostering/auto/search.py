@@ -59,8 +59,12 @@ def search(instance: RosterInstance, options: AutoOptions, context: Context) -> 
 
 
 def _root_node(root: RestrictedMaster, polisher: Polisher, options: AutoOptions) -> None:
-    """If it is slow, it gives way for a while: to a first roster, and to CP-SAT on a tiny ward."""
-    incumbent, steps = root.pricer.incumbent, solve_root_node(root, options.has("dives"))
+    """If it is slow, it gives way for a while: to a first roster, and to CP-SAT on a tiny ward.
+
+    A ward that needed the annealer for that first roster also gets a spell of it after each dive.
+    """
+    incumbent = root.pricer.incumbent
+    steps = solve_root_node(root, options.has("dives"), lambda: polisher.mend(root.rng))
     incumbent.run([steps], until=SETTINGS.patience)
     if incumbent.clock() > SETTINGS.patience:
         _mend(root, polisher, options)
@@ -76,8 +80,7 @@ def _mend(root: RestrictedMaster, polisher: Polisher, options: AutoOptions) -> N
     incumbent = root.pricer.incumbent
     if options.has("annealing") and incumbent.last_miss is not None and not incumbent.is_over():
         polisher.load()
-        spell = polisher.polish(incumbent.last_miss, root.rng)
-        incumbent.run([incumbent.as_part("annealing", spell)])
+        incumbent.run([polisher.mend(root.rng)])
 
 
 def _improve_and_prove(root: RestrictedMaster, polisher: Polisher, options: AutoOptions) -> None:

@@ -38,6 +38,8 @@ class MasterSettings:
         scale_over_duals: The scale aims at this times the duals' root mean square.
         scale_rise: The most by which a round raises it, as a factor.
         growth: The same for its fall, and for the rise of the penalty parameter.
+        far_outside: For each day. While the sums are further outside their hard limits, the duals
+            have a long way to go, and the penalty parameter rises as fast as the scale may.
         unsettled_rounds: Before so many, the duals are still on their way up, so the scale stays.
         first_parameter: The penalty parameter for up to `short_days`. It is low, so that the first
             rounds fill the pools with schedules that are good for their nurses.
@@ -64,6 +66,7 @@ class MasterSettings:
     scale_over_duals: float = 4
     scale_rise: float = 1.4
     growth: float = 1.15
+    far_outside: float = 0.25
     unsettled_rounds: int = 10
     first_parameter: float = 0.02
     long_first_parameter: float = 0.1
@@ -194,7 +197,9 @@ class RestrictedMaster:
         fall = SETTINGS.growth if self._rounds > SETTINGS.unsettled_rounds else 1
         share = self.penalty_parameter / self.scale
         self.scale = min(max(aim, self.scale / fall), self.scale * SETTINGS.scale_rise)
-        self.penalty_parameter = min(share * SETTINGS.growth, SETTINGS.last_parameter) * self.scale
+        is_far = self.infeasibility > SETTINGS.far_outside * self.decomposition.data.days
+        rise = SETTINGS.scale_rise if is_far else SETTINGS.growth
+        self.penalty_parameter = min(share * rise, SETTINGS.last_parameter) * self.scale
 
     def release(self, penalty_parameter: float, centre_step: float) -> None:
         """After a dive: drop its bias and tightening, so that rounds solve the relaxation again."""
@@ -218,12 +223,20 @@ class RestrictedMaster:
             self.pricer.incumbent.prove_at_root(bound, self.inputs.duals)
         self.reoptimise(SETTINGS.passes)
 
-    def prove_at_centre(self) -> None:
-        """A bound from the averaged duals, which are steadier. It leaves the master as it was."""
+    def prove_at_centre(self, *beams: BeamSettings) -> None:
+        """A bound from the averaged duals, which are steadier. It leaves the master as it was.
+
+        Each nurse counts with the best bound that any of the `beams` had the time to give her.
+        """
         pricer, inputs = self.pricer, self.pricer.new_input()
         inputs.duals[:], multipliers = self.centre, pricer.multipliers.copy()
-        if pricer.price(inputs, self.decomposition.everyone, pricer.bounding):
-            bound = self.decomposition.bound(inputs.duals, pricer.columns.lower)
+        lower = np.full(self.decomposition.data.nurses, -math.inf)
+        for beam in beams:
+            pricer.columns.lower[:] = -math.inf
+            pricer.price(inputs, self.decomposition.everyone, beam)
+            lower = np.maximum(lower, pricer.columns.lower)
+        if (lower > -math.inf).all():
+            bound = self.decomposition.bound(inputs.duals, lower)
             pricer.incumbent.prove_at_root(bound, inputs.duals)
         pricer.multipliers[:], pricer.columns.cost[:] = multipliers, math.inf
 

@@ -5,6 +5,7 @@ a fair roster. The bound that takes exact pricing comes last, for the same reaso
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import cast
 
@@ -113,8 +114,16 @@ def new_root(instance: RosterInstance, context: Context) -> RestrictedMaster | N
     return RestrictedMaster(pricer, np.random.default_rng(context.seed))
 
 
-def solve_root_node(master: RestrictedMaster, dives: bool = True) -> Steps:
-    """Without `dives`, the rosters are only those that the relaxation rounds to."""
+def solve_root_node(
+    master: RestrictedMaster, dives: bool = True, mend: Callable[[], Steps] | None = None
+) -> Steps:
+    """The relaxation and the dives, in turns.
+
+    Args:
+        master: An empty one.
+        dives: Without them, the rosters are only those that the relaxation rounds to.
+        mend: What follows each dive on a short horizon, to make more of its roster.
+    """
     incumbent = master.pricer.incumbent
     incumbent.begin("relaxation")
     if not master.fill():
@@ -129,8 +138,9 @@ def solve_root_node(master: RestrictedMaster, dives: bool = True) -> Steps:
         yield from _relax_roughly(master, rounds, SETTINGS.relax_share)
         if dives:
             yield from _dive(master.copy(), Ramps(), dive_rounds, SETTINGS.dive_share)
+            yield from mend() if mend else ()
     incumbent.begin("relaxation")
-    master.prove_at_centre()
+    master.prove_at_centre(master.pricer.bounding)
     yield
 
 
@@ -155,7 +165,8 @@ def _spell_for_a_bound(master: RestrictedMaster) -> Steps:
         yield
         if incumbent.left() < LONG.rounds_for_a_bound * took:
             break
-    master.prove_at_centre()
+    # The run may end in the slow pricing. The quick one then stands for the nurses that are left.
+    master.prove_at_centre(master.pricer.quick, master.pricer.bounding)
     yield
 
 
