@@ -1,6 +1,6 @@
 """`auto` and `anneal` on wards as hospitals state them: python -m benchmarks.real_wards PART ...
 
-The parts are collection, large, anneal and parts. The synthetic large wards are read from the
+The parts are collection, large, tight, long, anneal and parts. The large wards are read from the
 folder `cases/large-wards`, beside that of the public benchmarks.
 """
 
@@ -10,6 +10,7 @@ from statistics import mean, median
 
 import wardopt
 from benchmarks.data import folder, print_header, print_row, rows, solved
+from wardopt.rostering import generate
 
 THREADS = 2
 SEEDS = range(3)
@@ -18,7 +19,11 @@ UNPROVEN = "MER"
 LARGE = ["uk", "de", "us", "european-ward"]
 MOMENTS = (5, 15, 60)
 PARTS = ["tree", "dives", "repairs", "annealing"]
-FOR_PARTS = ["ORTEC01", "Ikegami-3Shift-DATA1", "MER", "uk", "Instance8", "Instance19"]
+FOR_PARTS = ["ORTEC01", "Ikegami-3Shift-DATA1", "MER", "uk", "Instance7", "Instance19"]
+TIGHT = [(15, 28, 3), (40, 28, 6), (25, 91, 3)]
+"""Nurses, days and shifts of the wards in the study `quality/synthetic-wards`."""
+TIGHT_SEED = 2024
+LONG = ["Instance23", "Instance24"]
 
 
 @cache
@@ -89,6 +94,29 @@ def large():
         )
 
 
+def tight():
+    print_header("nurses, days, shifts", "rosters", "bounds", "widest gap")
+    for size in TIGHT:
+        ward = generate(*size, seed=TIGHT_SEED)
+        results = [solved(ward, "auto", time_limit=60, threads=THREADS, seed=s) for s in SEEDS]
+        print_row(
+            ", ".join(map(str, size)),
+            listed(result.objective for result in results),
+            listed(result.bound for result in results),
+            f"{max(gap_at(result, MOMENTS[-1]) for result in results):.1f}%",
+        )
+
+
+def long():
+    print_header("instance", "best known", "roster", "above", "bound", "below")
+    known = {row["instance"]: int(row["best_known"]) for row in rows("nrp/best-known.csv")}
+    for name in LONG:
+        best = known[name]
+        (result,) = runs(name, 60, seeds=[0])
+        above, below = result.objective / best - 1, 1 - result.bound / best
+        print_row(name, best, result.objective, f"{above:.1%}", result.bound, f"{below:.1%}")
+
+
 def anneal():
     print_header("ward", "optimum", "anneal")
     for name in ("GPost", "ORTEC01"):
@@ -109,7 +137,7 @@ def parts(seconds=15):
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (collection, large, anneal, parts)}
+    tables = {table.__name__: table for table in (collection, large, tight, long, anneal, parts)}
     for asked in sys.argv[1:]:
         tables[asked]()
         print()
