@@ -28,7 +28,8 @@ class SharingSettings:
         unsolved: A relaxation that is still this far above its bound says nothing about the tree.
         head_start: Of the run. A small tree is then done before anything else has begun.
         longest_head_start: Seconds.
-        help: Of the first thread's share, the others give so much once better rosters stop coming.
+        help: Of the first thread's share, the others give so much once better rosters stop coming,
+            if the tree has closed a node. Until then, its branching is just a slow dive.
         stall: They have once the run is this many times as old as its last one, and its head start.
     """
 
@@ -70,7 +71,7 @@ def _taking_turns(
             stalled_from = max(
                 SETTINGS.stall * incumbent.improved_at, opened + SETTINGS.stall * head_start
             )
-            share *= SETTINGS.help if incumbent.clock() > stalled_from else 0
+            share *= SETTINGS.help if tree.has_closed and incumbent.clock() > stalled_from else 0
         can_prove, began = tree.has_waiting or not is_idle, incumbent.clock()
         proves = can_prove and (credit > 0 or share == 1 or improving is None)
         if proves:

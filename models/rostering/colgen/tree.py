@@ -34,6 +34,8 @@ class Tree:
         """The least bound of a node that could be neither closed nor split."""
         self._order, self._lock = count(), threading.Lock()
         self._nodes = 0
+        self.has_closed = False
+        """Whether any node has been shown to hold no better roster."""
 
     @property
     def has_waiting(self) -> bool:
@@ -81,6 +83,7 @@ class Tree:
             gain = min(solution.value, incumbent.penalty) - node.parent_value
             self._brancher.learn(node.branches[-1], gain)
         if solver.is_closed(node):
+            self.has_closed = True
             return []
         self._prove()
         if solution is not None:
