@@ -16,6 +16,7 @@ from tests.conftest import BEST, ROOT, UNFEASIBLE, WORSE
 from tests.rostering.strategies import KINDS, SMALL_SIZES, TINY_SIZES, instances, random_roster
 from wardopt.core import screening
 from wardopt.rostering import Cell, Count, IncrementalRoster, evaluator, generate, problem
+from wardopt.rostering.incremental import scorer
 from wardopt.run.functions import load_function
 from wardopt.testing import check_method
 
@@ -124,7 +125,7 @@ def test_bad_choices_are_refused(tiny, choices):
 
 
 @pytest.mark.slow
-def test_a_numba_function_takes_it_and_is_held_to_its_bounds(tiny):
+def test_a_numba_function_takes_it_and_is_held_to_its_bounds(tiny, monkeypatch):
     @njit
     def step(roster, changes):
         weighed = roster.delta_at(((0, 1, 0),)), roster.delta_at([(0, 1, 0), (0, 2, 1)])
@@ -138,6 +139,11 @@ def test_a_numba_function_takes_it_and_is_held_to_its_bounds(tiny):
             step(roster, np.array(bad))
     assert step(roster, np.array([[0, 2, 1]])) == (((0, 100), (0, 0)), (1, -100), (1, 0, 1, 0), 1)
     assert roster.decision == UNFEASIBLE
+
+    # Calls from Python still find their machine code at once. Looking it up is 75 times slower.
+    for kernel in (scorer.put, scorer.settle):
+        monkeypatch.setattr(kernel, "_compile_for_args", lambda *_: pytest.fail("typed anew"))
+    assert roster.apply_at([(0, 2, 0)]) == (-1, 100)
 
 
 @pytest.mark.slow

@@ -37,6 +37,7 @@ _SHORTCUT_NAMES = (
     "numba.core.codegen:JITCPUCodegen._module_pass_manager",
     "numba.core.codegen:JITCPUCodegen.set_env",
     "numba.core.compiler:Compiler.compile_extra",
+    "numba.core.dispatcher:Dispatcher.add_overload",
     "numba.core.dispatcher:Dispatcher.get_call_template",
 )
 """The methods that the shortcuts override or call. An override of one that has gone is silent."""
@@ -76,12 +77,22 @@ class Shortcuts:
             return body(*arguments)
 
         entry.__name__, entry.__qualname__ = function.__name__, function.__qualname__
-        return numba.njit(
+        dispatcher = numba.njit(
             pipeline_class=self._compilers.KernelCompiler,
             no_cfunc_wrapper=True,
             **UNCOUNTED,
             **options,
         )(entry)
+        add_overload = dispatcher.add_overload
+
+        def add_if_new(compiled: Any) -> None:
+            # A call from compiled code types `*arguments` in another way, but gets the same
+            # signature. Listed twice, it is ambiguous, and each call from Python is typed anew.
+            if tuple(compiled.signature.args) not in dispatcher.overloads:
+                add_overload(compiled)
+
+        dispatcher.add_overload = add_if_new
+        return dispatcher
 
     def passed(self, kind: Any) -> Any:
         return self._references.as_passed(kind)
