@@ -150,7 +150,7 @@ def test_an_unknown_key_is_met_with_the_keys_of_its_own_table():
         problem_named("rostering").template.read_text().replace("hours = 11", "hours = 11, z = 1")
     )
     (fault,) = faults(read, text, "w.toml")
-    assert fault.endswith("name, nurses, weight, squared, tier, hours, unit, plus, type, after")
+    assert fault.endswith("name, nurses, weight, squared, tier, unit, plus, type, hours, after")
 
 
 def test_all_unknown_names_of_a_ward_come_at_once():

@@ -121,7 +121,10 @@ rule = [{ type = "fair", of = "nights", weight = 1 }, { type = "rest", hours = 1
         ('[[rule]]\ntype = "consecutive"', "line 13: rule 'consecutive work' needs a min"),
         ('[[demand]]\nslot = "pn"\nmin = 1', "line 13: unknown slot 'pn'"),
         ('[[demand]]\nslot = "pm"\nmin = [1, 2]', "line 13: give 1 number, 7 from Monday, or 7"),
-        ('[[request]]\nwant = "E"\ndays = 2025-03-02', "line 13: 2025-03-02 has no day in the 7"),
+        (
+            '[[request]]\nwant = "E"\ndays = "2026-03-04..2026-03-02"',
+            "line 13: 2026-03-04..2026-03-02 has no day in it",
+        ),
         ('[[request]]\nwant = "E"\ndays = "2/33/2026"', "line 13: '2/33/2026' is not a date"),
         ('[[request]]\nwant = "Q"', "line 13: unknown shift 'Q'"),
         ('request = [\n{ want = "E" },\n{ want = "Q" },\n]', "line 15: unknown shift 'Q'"),

@@ -29,6 +29,8 @@ SHIFTS = [{"name": "E", "hours": "07:00-15:00"}, {"name": "L", "hours": "14:00-2
 REFUSALS = (
     "no shift covers the whole of the slot|the parts run past|no whole number of units"
     "|can't hold a rest|in too many ways|must end with a step|as long as the shift"
+    "|has no fixed weeks|cyclic ward, a forbidden|could join for ever|add a hard rest rule"
+    "|so many matches can't be asked for"
 )
 """What a random ward may say that has no meaning, or is beyond the documented limits."""
 
@@ -52,6 +54,16 @@ def scores(found):
     """The hard rules that are broken, and each other rule's penalty."""
     costs = {v.rule: sum(own.penalty for own in found if own.rule == v.rule) for v in found}
     return {v.rule for v in found if v.hard}, {rule: cost for rule, cost in costs.items() if cost}
+
+
+def assert_the_evaluators_agree(instance, roster, case):
+    """Round a cycle, the primitives count who is there only for rosters that keep a hard rest."""
+    found = evaluate(instance, roster).violations, by_the_clock(instance, roster)
+    lacks_rest = any(v.hard and v.rule.startswith("rest") for v in found[1])
+    if stated_ward(instance).file.cyclic and lacks_rest:
+        counting_heads = ("entry", "skill mix", "apart")
+        found = [[v for v in own if not v.rule.startswith(counting_heads)] for own in found]
+    assert scores(found[0]) == scores(found[1]), case
 
 
 def least_penalty(instance):
@@ -92,8 +104,7 @@ def test_the_two_evaluators_agree_on_every_rule(batch):
     seeds, judged = range(batch, WARDS, BATCHES), 0
     for seed, draw, instance in random_wards(seeds):
         for roster in (random_roster(draw, instance) for _ in range(3)):
-            ours = scores(evaluate(instance, roster).violations)
-            assert ours == scores(by_the_clock(instance, roster)), seed
+            assert_the_evaluators_agree(instance, roster, seed)
         judged += 1
     print(f"{judged} wards judged")
     assert judged > 0.7 * len(seeds)
@@ -142,9 +153,7 @@ def test_a_scenario_and_a_studys_packed_copy_are_judged_by_the_clock_too():
             changed = problem.changes[change.key](instance, change)
             changed = problem.unpack(problem.pack(changed), True)
             assert changed.digest != instance.digest or change.key != "nurses"
-            roster = random_roster(draw, changed)
-            ours = scores(evaluate(changed, roster).violations)
-            assert ours == scores(by_the_clock(changed, roster)), (seed, change)
+            assert_the_evaluators_agree(changed, random_roster(draw, changed), (seed, change))
             judged += 1
     assert judged > WARDS // 4
 
@@ -170,7 +179,27 @@ def test_each_example_in_the_docs_costs_what_it_says():
             instance, {n: [s.strip(".") or None for s in roster[n]] for n in roster}
         )
         assert (found.objectives["penalty"], found.disputes) == (int(penalty), ()), keys
-    assert len(examples) == 15
+    assert len(examples) == 21
+
+
+def test_a_cyclic_roster_costs_the_same_from_whichever_week_it_starts():
+    turned = 0
+    for draw in map(Random, range(WARDS // 4)):
+        drawn = RandomWard(draw).data
+        rules = [rule for rule in drawn["rule"] if not isinstance(rule.get("days"), list)]
+        nurses = [{key: n[key] for key in ("name", "contract", "groups")} for n in drawn["nurse"]]
+        undated = {"rule": rules, "nurse": nurses, "holidays": [], "demand": [], "request": []}
+        try:
+            instance = lowered(drawn | undated | {"cyclic": True, "days": 14})
+        except wardopt.InputError as error:
+            if re.search(REFUSALS, str(error)):
+                continue
+            raise
+        roster = random_roster(draw, instance)
+        later = {nurse: row[7:] + row[:7] for nurse, row in roster.items()}
+        assert scores(by_the_clock(instance, roster)) == scores(by_the_clock(instance, later))
+        turned += 1
+    assert turned > WARDS // 8
 
 
 def test_a_fair_total_is_the_fewest_duties_that_meet_the_demands():
@@ -280,3 +309,42 @@ def test_a_long_stretch_is_paid_in_full_though_methods_first_leave_it_out(method
 )
 def test_explain_speaks_of_the_planners_rule(case, sentence):
     assert sentence in str(wardopt.explain(wardopt.read(CASES / f"{case}.toml")))
+
+
+def test_a_friday_night_makes_a_worked_weekend():
+    night = [{"name": "N", "hours": "22:00-07:00", "night": True}]
+    rules = [{"type": "weekends", "max": 0, "weight": 1}, {"type": "whole weekends", "weight": 10}]
+    friday = {"Ana": [None] * 4 + ["N", None, None]}
+    for keys, penalty in (({}, 0), ({"weekend_eve": "nights"}, 11)):
+        instance = ward(days=7, shift=night, rule=rules, **keys)
+        assert wardopt.evaluate(instance, friday).objectives["penalty"] == penalty
+
+
+def test_refusals_are_spread_and_some_are_excepted():
+    instance = ward(
+        days=4,
+        nurse=[{"name": "Ana"}, {"name": "Bo"}, {"name": "Cy"}],
+        demand=[{"shift": "E", "need": 1, "nurses": "except Cy"}],
+        request=[
+            {"nurses": "Ana", "want": "off", "weight": 1},
+            {"nurses": "Bo", "want": "off", "weight": 2},
+        ],
+        rule=[{"type": "fair", "of": "refusals", "weight": 1}],
+    )
+    result = wardopt.solve(instance, "cpsat")
+    assert (result.objective, result.decision["Ana"].count("E")) == (2 + 4 + 4 + 4, 2)
+
+
+@pytest.mark.parametrize(("day", "penalty"), [(4, 0), (6, 1)])
+def test_a_skill_mix_at_weekends_holds_through_sundays_night_and_not_fridays(day, penalty):
+    instance = ward(
+        days=7,
+        shift=[{"name": "N", "hours": "22:00-07:00"}, {"name": "T", "hours": "17:00-01:00"}],
+        nurse=[{"name": "Ana"}, {"name": "Bo"}],
+        rule=[{"type": "skill mix", "beside": "Bo", "days": "weekends", "weight": 1}],
+    )
+    roster = {
+        n: [s if on == day else None for on in range(7)] for n, s in (("Ana", "N"), ("Bo", "T"))
+    }
+    found = wardopt.evaluate(instance, roster)
+    assert (found.objectives["penalty"], found.disputes) == (penalty, ())

@@ -82,13 +82,16 @@ def one_date(text: str, years: range = _USUAL_YEARS) -> date:
 def days_between(text: str, start: date, days: int) -> range:
     """The days of a period in a date, or in a range such as "2026-03-09..2026-03-11"."""
     found = days_about(text, start, days, past=0)
-    return range(max(found.start, 0), min(found.stop, days))
+    if not (inside := range(max(found.start, 0), min(found.stop, days))):
+        raise LocatedError(f"{text} has no day in the {days} from {start}")
+    return inside
 
 
 def days_about(text: str, start: date, days: int, past: int) -> range:
-    """All the days of a date or a range that touches the period, or the `past` days before it.
+    """All the days of a date or a range, counted from the period's `start`.
 
-    Of the two readings of 03/04/2026, one with no day in the period is not meant.
+    Of the two readings of 03/04/2026, that is meant which has a day in the period, or else in the
+    `past` days before it.
     """
     written = _UP_TO.split(_DAYS_OF_A_MONTH.sub(r"\1\3..\2\3", text))
     # A spreadsheet shows, and saves, a typed date as 8-Mar. The other end has its year, or else a
@@ -104,16 +107,17 @@ def days_about(text: str, start: date, days: int, past: int) -> range:
         for order, first in ends[0].items()
         if order in ends[-1]
     ]
+    if not any(spans):
+        raise LocatedError(f"{text} has no day in it, as it ends before it begins")
     for since in (0, -past):
         meant = {range(max(span.start, since), min(span.stop, days)): span for span in spans}
         meant.pop(range(0), None)
-        if len(meant) > 1:
-            cause = "could be day-first or month-first; write it as 2026-03-14"
-            raise LocatedError(f"{text!r} {cause}")
         if meant:
-            return meant.popitem()[1]
-    before = f", or in the {past} before" * bool(past)
-    raise LocatedError(f"{text} has no day in the {days} from {start}{before}")
+            spans = [*meant.values()]
+            break
+    if len(possible := {*filter(None, spans)}) > 1:
+        raise LocatedError(f"{text!r} could be day-first or month-first; write it as 2026-03-14")
+    return possible.pop()
 
 
 def _in_the_year_of(text: str, near: date) -> dict[Order, date]:

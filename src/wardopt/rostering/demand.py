@@ -81,7 +81,7 @@ def _needs(text: WardText | None, added: RosterInstance) -> list[Need]:
 
 def _needs_in_words(text: WardText) -> Iterator[Need]:
     calendar = Ward(text.file, text.absent)
-    calendar.holidays = calendar.on_days(text.file.holidays, may_be_past=True)
+    calendar.holidays = calendar.on_days(text.file.holidays)
     for entry in text.file.demand:
         if name_of(entry) not in text.overridden:
             counted = entry.slot, entry.shift, entry.post, frozenset(calendar.team(entry.nurses))

@@ -22,6 +22,8 @@ _BETWEEN = {
 }
 _PAIR = re.compile(r"""([^=:"']+)[=:]\s*(-?\d+(?:[.,]\d+)?\s*%?)\s*""")
 """Unlike TOML, this takes decimal commas and percent signs."""
+_WORDS = re.compile(r"""([^="']+)=\s*([^\W\d][^="']*)""")
+"""And this takes a word without quotation marks."""
 
 
 def typed(value: Any) -> Any:
@@ -77,6 +79,8 @@ def _table(cell: str) -> Any:
     numbers = {pair[1].strip(): pair[2] for pair in pairs if pair}
     if len(numbers) == len(pairs):
         return {key: number_in(number) for key, number in numbers.items()}
+    if all(worded := [_WORDS.fullmatch(part) for part in re.split(r"[;,\n]", cell.strip("{} "))]):
+        return {pair[1].strip(): pair[2].strip() for pair in worded if pair}
     if "=" not in cell:
         return _scalar(cell, Kind("number"))
     return _toml(cell if cell.startswith("{") else f"{{ {cell} }}")

@@ -19,7 +19,9 @@ WARD_FORM = Form(
             ("name", "contract", "leave"),
         ),
         "shifts": Tab(
-            "shift", "Hours such as 22:00-07:00, or two spans for a split shift. A break is unpaid."
+            "shift",
+            "Hours such as 22:00-07:00, or two spans for a split shift. A break is unpaid. "
+            "Standby is on call from home, and earns the credit_hours.",
         ),
         "demand": Tab(
             "demand",
@@ -39,7 +41,11 @@ WARD_FORM = Form(
             {"nurses": ["@staff"], "of": _SHIFTS},
             ("type", "weight", "of", "per", "min", "max", "hours", "days"),
         ),
-        "contracts": Tab("contract", "Hours a week, and what a weekday of leave takes off them."),
+        "contracts": Tab(
+            "contract",
+            "Hours a week, and what a weekday of leave takes off them. "
+            "With the shifts a week, leave on any day takes off one of those.",
+        ),
         "slots": Tab(
             "slot", "Optional: times of day that several shifts cover, such as 07:00-14:00."
         ),
@@ -58,6 +64,9 @@ WARD_FORM = Form(
         "day_starts": "The time at which a roster's day begins; by default midnight.",
         "timezone": "Such as Europe/Berlin, so that a night is longer when the clocks go back.",
         "weekend": "Its days; by default Sat, Sun.",
+        "weekend_eve": "Shifts on the day before a weekend that are a part of it, such as nights.",
+        "cyclic": "Whether the period repeats, so that its first day follows its last.",
+        "codes": "What a roster's other cells mean, such as AL = leave; L4 = sick; X = off.",
         "week_starts": "The weekday on which weekly rules begin; by default Mon.",
         "history": "The file of last period's roster, beside this one.",
     },

@@ -1,146 +1,71 @@
 """What a ward file may say. docs/wards.md explains each key."""
 
-import re
 from collections.abc import Collection, Sequence
-from contextlib import suppress
-from datetime import date, timedelta
-from difflib import get_close_matches
-from functools import lru_cache
 from typing import Annotated, Any, Literal, get_args
-from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import Field
 
-from wardopt.io.dates import WEEKDAY_NAMES, one_date, since_midnight
-from wardopt.io.errors import LocatedError, unknown
+from wardopt.io.errors import LocatedError
 from wardopt.io.names import Name
-from wardopt.io.validation import Frozen, NotBool, OneOrMore
+from wardopt.io.validation import Frozen, NotBool
 from wardopt.rostering.instance import MOST_DAYS, MOST_NURSES
 from wardopt.rostering.rules import LARGEST
+from wardopt.rostering.ward.values import (
+    DAY_NAMES,
+    Balance,
+    Clock,
+    Date,
+    DateKey,
+    Days,
+    Hours,
+    HoursLimit,
+    Needs,
+    Per,
+    Points,
+    PostName,
+    Rolling,
+    Share,
+    Span,
+    Spans,
+    Step,
+    Weekday,
+    Weekend,
+    Whole,
+    Words,
+    Zone,
+    beyond_contract,
+)
 
-DAY = 24 * 60
-DAY_NAMES = {
-    form.lower(): weekday for weekday, name in enumerate(WEEKDAY_NAMES) for form in (name, name[:3])
-}
-RECENT_DAYS = 62
-"""How long before the period leave and holidays may be dated, if no history is longer."""
-
-
-def _not_a_number(value: Any) -> Any:
-    """pydantic would take it for the seconds since 1970."""
-    if isinstance(value, int | float):
-        raise ValueError("expected a date or a weekday")
-    return value
-
-
-def _as_date(value: Any) -> Any:
-    return one_date(value) if isinstance(value, str) else _not_a_number(value)
-
-
-@lru_cache(maxsize=1024)
-def minutes_of(clock: str) -> int:
-    parts = re.fullmatch(r"(\d\d?)(?:[:.]?([0-5]\d)(?::00)?)? ?([ap]m)?", clock.strip().lower())
-    if parts and (int(parts[1]) or not parts[3]):
-        with suppress(ValueError):
-            time = since_midnight(int(parts[1]), int(parts[2] or 0), 0, parts[3])
-            if (minutes := time // timedelta(minutes=1)) <= DAY:
-                return minutes
-    raise ValueError(f"{clock!r} is not a time such as 07:30")
-
-
-def _span(text: str) -> str:
-    text = text.replace("\u2013", "-").replace(" to ", "-")
-    start, _, end = text.partition("-")
-    minutes_of(start), minutes_of(end)
-    if ("m" in start.lower()) != ("m" in end.lower()):
-        raise ValueError("give am or pm at both ends, or at neither")
-    _refuse_if_doubtful(start.strip(), end.strip())
-    return text
-
-
-def _refuse_if_doubtful(start: str, end: str) -> None:
-    first, last = minutes_of(start), minutes_of(end)
-    is_bare = all(re.fullmatch(r"[1-9][\d:.]*", time) for time in (start, end))
-    is_in_full = all(re.match(r"\d\d[:.]?\d\d", time) for time in (start, end))
-    if is_bare and not is_in_full and 60 <= last <= first < 13 * 60:
-        short, long = (((last - first) % turn or turn) / 60 for turn in (DAY // 2, DAY))
-        plain = "-".join(f"{m // 60:02}:{m % 60:02}" for m in (first, first + round(60 * short)))
-        raise ValueError(
-            f"'{start}-{end}' may be {short:.3g} hours or {long:.3g}; "
-            f"write it on the 24-hour clock, as in '{plain}', or with am and pm"
-        )
-
-
-def _without_a_slash(name: str) -> str:
-    if "/" in name:
-        raise ValueError("a post's name has no \"/\", which joins it to a shift's")
-    return name
-
-
-def _weekday(text: str) -> str:
-    if text.lower() not in DAY_NAMES:
-        raise ValueError(unknown("weekday", text, WEEKDAY_NAMES))
-    return text
-
-
-def _weekend(names: list[str]) -> list[str]:
-    days = {DAY_NAMES[name.lower()] for name in names}
-    if len(days) < len(names) or sum((day - 1) % 7 not in days for day in days) != 1:
-        raise ValueError("a weekend is one to six days in a row, each named once")
-    return names
-
-
-def _zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (LookupError, ValueError, OSError):
-        hints = sorted(zone for zone in available_timezones() if "/" in zone)
-        near = [zone for zone in hints if zone.lower().endswith(name.lower().replace(" ", "_"))]
-        example = (near or get_close_matches(name[:80], hints) or ["Europe/Berlin"])[0]
-        raise ValueError(f"{name!r} is not a time zone such as {example!r}") from None
-    return name
-
-
-def _clock(text: str) -> str:
-    minutes_of(text)
-    return text
-
-
-Words = Annotated[list[str], OneOrMore]
-Days = Annotated[
-    list[Annotated[str | date, Field(union_mode="left_to_right"), BeforeValidator(_not_a_number)]],
-    OneOrMore,
-]
-Spans = Annotated[list[Annotated[str, AfterValidator(_span)]], OneOrMore]
-Hours = Annotated[float, NotBool, Field(ge=0, le=100_000)]
-Step = Annotated[float, NotBool, Field(ge=1 / 60, le=1000)]
-Whole = Annotated[int, NotBool, Field(ge=0, le=100_000)]
-Needs = Annotated[list[Whole], OneOrMore]
-Per = Literal["week", "period"]
-Rolling = Annotated[int, NotBool, Field(ge=1, le=366)]
-Weekday = Annotated[str, AfterValidator(_weekday)]
+EXCEPT = "except "
+"""Before a word for nurses, it takes them out of the list."""
+ABSENT, NOT_EMPLOYED = "absent", "not employed"
+"""The hard rules that keep a nurse off while she is sick, and outside her first and last day."""
 
 
 class Shift(Frozen):
     name: Name
-    hours: Spans = Field(min_length=1)
+    hours: Spans = []
     night: bool = False
     break_minutes: Whole = 0
+    standby: Span | None = None
+    credit_hours: Annotated[float, NotBool, Field(ge=0, le=48)] = 0
+    on_ward: bool = True
 
 
 class Slot(Frozen):
     name: Name
-    hours: Annotated[str, AfterValidator(_span)]
+    hours: Span
 
 
 class Contract(Frozen):
     name: Name
     hours: Hours
     leave_hours: Hours | None = None
+    shifts: Annotated[float, NotBool, Field(gt=0, le=7)] | None = None
 
 
 class Post(Frozen):
-    name: Annotated[Name, AfterValidator(_without_a_slash)]
+    name: PostName
     nurses: Words | None = None
 
 
@@ -151,7 +76,10 @@ class Nurse(Frozen):
     skills: Words = []
     leave: Days = []
     history: list[str] = Field(default=[], max_length=MOST_DAYS)
-    totals: dict[str, Hours] = {}
+    totals: dict[str, Balance] = {}
+    first_day: Date | None = None
+    last_day: Date | None = None
+    sick: dict[DateKey, str] = {}
 
 
 class Priced(Frozen):
@@ -193,8 +121,8 @@ class HoursRule(Priced):
     type: Literal["hours"]
     per: Per = "week"
     rolling: Rolling | None = None
-    min: Hours | Literal["contract"] | None = None
-    max: Hours | Literal["contract"] | None = None
+    min: HoursLimit | None = None
+    max: HoursLimit | None = None
     unit: Step = 1
 
 
@@ -206,23 +134,25 @@ class CountRule(Priced):
     days: Days | None = None
     min: Whole | None = None
     max: Whole | None = None
+    points: dict[str, Points] = {}
 
 
 class Graded(Priced):
     """A rule on hours whose price may grow with the size of the miss."""
 
-    hours: float = Field(gt=0, le=168)
     unit: Step | None = None
     plus: Whole = 0
 
 
 class Rest(Graded):
     type: Literal["rest"]
+    hours: float = Field(gt=0, le=168)
     after: Words = ["work"]
 
 
 class Stretch(Graded):
     type: Literal["continuous work"]
+    hours: float = Field(gt=0, le=168)
 
 
 class WeeklyRest(Priced):
@@ -238,15 +168,23 @@ class Consecutive(Priced):
     max: Whole | None = None
 
 
-class OffAfterNights(Priced):
+class OffAfterNights(Graded):
     type: Literal["off after nights"]
-    days: int = Field(ge=1, le=14)
+    days: int | None = Field(default=None, ge=1, le=14)
+    hours: float | None = Field(default=None, gt=0, le=168)
 
 
 class Forbidden(Priced):
     type: Literal["forbidden"]
     sequence: list[Words] = Field(min_length=1)
     days: Days | None = None
+
+
+class Wanted(Priced):
+    type: Literal["wanted"]
+    sequence: list[Words] = Field(min_length=1)
+    min: Whole = 1
+    per: Per = "period"
 
 
 class WholeWeekends(Priced):
@@ -264,17 +202,21 @@ class Fair(Priced):
     total: Hours | None = None
     unit: Step = 1
     squared: bool = True
+    days: Days | None = None
 
 
 class SkillMix(Priced):
     type: Literal["skill mix"]
     beside: Words
     shifts: Words | None = None
+    share: Share | None = None
+    days: Days | None = None
 
 
 class Apart(Priced):
     type: Literal["apart"]
     shifts: Words | None = None
+    days: Days | None = None
 
 
 WardRule = Annotated[
@@ -287,6 +229,7 @@ WardRule = Annotated[
     | Consecutive
     | OffAfterNights
     | Forbidden
+    | Wanted
     | WholeWeekends
     | Weekends
     | Fair
@@ -307,10 +250,12 @@ def check_handles_every_rule(reader: str, handled: Collection[str]) -> None:
 class Shared(Frozen):
     """What several wards can take from one included file."""
 
-    day_starts: Annotated[str, AfterValidator(_clock)] | None = None
-    timezone: Annotated[str, AfterValidator(_zone)] | None = None
-    weekend: Annotated[list[Weekday], OneOrMore, AfterValidator(_weekend)] | None = None
+    day_starts: Clock | None = None
+    timezone: Zone | None = None
+    weekend: Weekend | None = None
+    weekend_eve: Words | None = None
     week_starts: Weekday | None = None
+    codes: dict[str, str] = {}
     shift: list[Shift] = []
     slot: list[Slot] = []
     contract: list[Contract] = []
@@ -326,13 +271,16 @@ class WardFile(Shared):
     note: str = ""
     include: str | None = None
     history: str | None = None
-    start: Annotated[
-        date, BeforeValidator(_as_date), Field(ge=date(1900, 1, 1), le=date(2200, 1, 1))
-    ]
+    start: Date
     days: int = Field(ge=1, le=MOST_DAYS)
+    cyclic: bool = False
     holidays: Days = []
     nurse: list[Nurse] = Field(min_length=1, max_length=MOST_NURSES)
     demand: list[Demand] = []
+
+    def zone(self) -> str | None:
+        """A period that repeats has no clock change."""
+        return None if self.cyclic else self.timezone
 
     def week(self) -> tuple[int, frozenset[int]]:
         """The weekday on which a week starts, and those of the weekend."""
@@ -356,8 +304,12 @@ def joined(parts: Sequence[Any]) -> WardFile:
     keys = {}
     for key, field in Shared.model_fields.items():
         values = [getattr(part, key) for part in parts]
-        is_list = field.default == []
-        keys[key] = [e for own in values for e in own] if is_list else values[-1] or values[0]
+        if field.default == []:
+            keys[key] = [entry for entries in values for entry in entries]
+        elif field.default == {}:
+            keys[key] = values[0] | values[-1]
+        else:
+            keys[key] = values[-1] or values[0]
     return own.model_copy(update=keys)
 
 
@@ -370,11 +322,24 @@ def name_of(entry: Priced) -> str:
     return getattr(entry, "type", type(entry).__name__.lower())
 
 
+def team_in_words(words: Sequence[str]) -> str:
+    """Such as "RN or HCA, except bank"."""
+    named = " or ".join(word for word in words if not word.startswith(EXCEPT))
+    excepted = [word for word in words if word.startswith(EXCEPT)]
+    return ", ".join([named or "anyone", *excepted]) if excepted else named
+
+
+def price_of(request: Request, file: WardFile) -> Priced:
+    """The entry that names and prices a request: the rule that it refers to, or else itself."""
+    headings = {rule.name: rule for rule in file.rule if isinstance(rule, Heading) and rule.name}
+    return headings.get(request.rule or "", request)
+
+
 def fair_measure(rule: Fair, shifts: Collection[str]) -> str:
-    """One of "weekends", "overtime", "hours" and "shifts"."""
+    """One of "weekends", "overtime", "hours", "refusals" and "shifts"."""
     if rule.of in (["weekends"], ["overtime"]):
         return rule.of[0]
-    return _own_word(rule.of, ("weekends", "overtime", "hours"), shifts) or "shifts"
+    return _own_word(rule.of, ("weekends", "overtime", "hours", "refusals"), shifts) or "shifts"
 
 
 def means_weekends(rule: Consecutive, shifts: Collection[str]) -> bool:
@@ -396,10 +361,19 @@ def check_rule(rule: Any) -> None:
     low, high = (limit if isinstance(limit, int | float) else None for limit in limits)
     if low is not None and high is not None and low > high:
         raise LocatedError(f"rule {name_of(rule)!r} has min {low:g} above max {high:g}")
+    less, more = map(beyond_contract, limits)
+    if less is not None and more is not None and less > more:
+        raise LocatedError(f"rule {name_of(rule)!r} has min {rule.min} above max {rule.max}")
+    if rule.type == "off after nights" and (rule.days is None) == (rule.hours is None):
+        raise LocatedError("off after nights gives days or hours")
+    if rule.type == "off after nights" and rule.days and (rule.unit or rule.plus):
+        raise LocatedError("unit and plus go with hours, not with days")
+    if rule.type == "wanted" and rule.per == "week" and len(rule.sequence) > 7:
+        raise LocatedError("no week holds so long a sequence", ("sequence",))
     if rolling := getattr(rule, "rolling", None):
         if "per" in rule.model_fields_set:
             raise LocatedError("rolling stands in place of per; give one of them", ("rolling",))
-        if rolling != 7 and "contract" in limits:
+        if rolling != 7 and any(isinstance(limit, str) for limit in limits):
             raise LocatedError('"contract" goes with rolling = 7 only', ("rolling",))
     if rule.type == "request" and rule.whole_day:
         raise LocatedError("whole_day goes with leave", ("whole_day",))

@@ -14,6 +14,7 @@ from typing import Any
 from wardopt.core.changes import Change
 from wardopt.rostering.instance import RosterInstance, provenance_of
 from wardopt.rostering.ward.lowering.lower import lower_ward
+from wardopt.rostering.ward.marks import Marks
 from wardopt.rostering.ward.schema import (
     Fair,
     Heading,
@@ -21,10 +22,10 @@ from wardopt.rostering.ward.schema import (
     Nurse,
     Priced,
     WardFile,
-    minutes_of,
     name_of,
 )
 from wardopt.rostering.ward.stated import stated_ward, with_words
+from wardopt.rostering.ward.values import minutes_of
 from wardopt.rostering.weights import new_weight
 
 History = Mapping[str, Sequence[str | None]]
@@ -51,9 +52,22 @@ class WardText:
         words = {name: [shift or "off" for shift in row] for name, row in history.items()}
         return self._with_nurses("history", lambda nurse: words.get(nurse.name, nurse.history))
 
-    def with_leave(self, away: Mapping[str, Collection[int]]) -> "WardText":
+    def with_marks(self, marks: Marks) -> "WardText":
+        return self._with_leave(marks.leave()).with_sickness(marks.sickness())
+
+    def _with_leave(self, away: Mapping[str, Collection[int]]) -> "WardText":
         dates = {name: [self.file.start + timedelta(day) for day in away[name]] for name in away}
         return self._with_nurses("leave", lambda nurse: [*nurse.leave, *dates.get(nurse.name, ())])
+
+    def with_sickness(self, sick: Mapping[str, Mapping[int, str | None]]) -> "WardText":
+        """By nurse and day, what she was to have. What the ward says already stands."""
+
+        def dated(nurse: Nurse) -> dict[str, str]:
+            days = sorted(sick.get(nurse.name, {}).items())
+            given = {str(self.file.start + timedelta(day)): shift or "off" for day, shift in days}
+            return given | nurse.sick
+
+        return self._with_nurses("sick", dated)
 
     def _with_nurses(self, key: str, value: Callable[[Nurse], Any]) -> "WardText":
         nurses = [nurse.model_copy(update={key: value(nurse)}) for nurse in self.file.nurse]
@@ -65,7 +79,8 @@ class WardText:
     def staffed(self, staff: Sequence[str], like: str) -> "WardText":
         """A new nurse has the contract, groups and skills of the one that she is `like`."""
         listed = {nurse.name: nurse for nurse in self.file.nurse}
-        fresh: dict[str, Any] = {"leave": [], "history": [], "totals": {}}
+        fresh: dict[str, Any] = {"leave": [], "history": [], "totals": {}, "sick": {}}
+        fresh |= {"first_day": None, "last_day": None}
         joining = [listed[like].replace(name=name, **fresh) for name in staff if name not in listed]
         enlarged = self.with_keys(nurse=[*self.file.nurse, *joining])
         return replace(enlarged, absent=frozenset(listed.keys() - set(staff)))
@@ -127,13 +142,13 @@ def split(instance: RosterInstance) -> tuple[WardText | None, RosterInstance]:
 
 
 def with_new_history(
-    instance: RosterInstance, history: History, report_as: object = None
+    instance: RosterInstance, history: History, marks: Marks | None = None, report_as: object = None
 ) -> RosterInstance:
-    """For each nurse in `history`, it replaces what she had."""
+    """For each nurse in `history`, it replaces what she had. The `marks` are of its days."""
     text, added = split(instance)
     if text is None:
         return instance.replace(history={**instance.history, **history})
-    return text.with_history(history).lower(added, report_as)
+    return text.with_history(history).with_marks(marks or Marks()).lower(added, report_as)
 
 
 def report_history(name: object, broken: Sequence[str]) -> None:
@@ -156,4 +171,5 @@ def _in_whole_hours(file: WardFile) -> bool:
         start, end = map(minutes_of, hours.split("-"))
         return end - start
 
-    return not any((sum(map(length, s.hours)) - s.break_minutes) % 60 for s in file.shift)
+    paid = (sum(map(length, s.hours)) - s.break_minutes + 60 * s.credit_hours for s in file.shift)
+    return not any(minutes % 60 for minutes in paid)

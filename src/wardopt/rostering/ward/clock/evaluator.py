@@ -5,7 +5,7 @@ from typing import Any
 
 from wardopt.core.evaluation import Violation
 from wardopt.rostering.ward import schema
-from wardopt.rostering.ward.clock import cover, days, rests, sums
+from wardopt.rostering.ward.clock import cover, days, fair, requests, rests, sums
 from wardopt.rostering.ward.clock.ward import Miss, Ward
 
 _FOR_EACH_NURSE: dict[str, Callable[[Ward, Any, str], Iterator[Miss]]] = {
@@ -18,6 +18,7 @@ _FOR_EACH_NURSE: dict[str, Callable[[Ward, Any, str], Iterator[Miss]]] = {
     "consecutive": days.consecutive,
     "off after nights": days.off_after_nights,
     "forbidden": days.forbidden,
+    "wanted": days.wanted,
     "whole weekends": days.whole_weekends,
 }
 _FOR_THE_WARD: dict[str, Callable[[Ward, Any], Iterator[Miss]]] = {
@@ -25,6 +26,7 @@ _FOR_THE_WARD: dict[str, Callable[[Ward, Any], Iterator[Miss]]] = {
     "apart": cover.apart,
 }
 _HEADINGS = ("leave", "request")
+_ABSENT, _NOT_EMPLOYED = schema.Priced(name=schema.ABSENT), schema.Priced(name=schema.NOT_EMPLOYED)
 schema.check_handles_every_rule(
     "the clock evaluator", [*_FOR_EACH_NURSE, *_FOR_THE_WARD, *_HEADINGS, "fair"]
 )
@@ -51,21 +53,25 @@ def _misses(ward: Ward, totals: Iterator[float]) -> Iterator[tuple[schema.Priced
     yield from ((entry, cover.demand(ward, entry)) for entry in file.demand)
     for rule in file.rule:
         if rule.type == "fair":
-            yield rule, sums.fair(ward, rule, next(totals))
+            yield rule, fair.fair(ward, rule, next(totals))
         elif rule.type in _FOR_THE_WARD:
             yield rule, _FOR_THE_WARD[rule.type](ward, rule)
         elif rule.type not in _HEADINGS:
             yield from ((rule, _of_a_nurse(ward, rule, n)) for n in ward.team(rule.nurses))
     headings = [rule for rule in file.rule if isinstance(rule, schema.Heading)]
-    named = {heading.name: heading for heading in headings}
     for entry in file.request:
-        price = entry if entry.rule is None else named[entry.rule]
-        yield from ((price, days.request(ward, entry, price, n)) for n in ward.team(entry.nurses))
+        price = schema.price_of(entry, file)
+        yield from (
+            (price, requests.request(ward, entry, price, n)) for n in ward.team(entry.nurses)
+        )
     leave = [*(own for own in headings if own.type == "leave"), schema.Heading(type="leave")]
     teams = [{*ward.team(own.nurses)} for own in leave]
     for nurse in ward.nurses:
         first = next(own for own, team in zip(leave, teams, strict=True) if nurse in team)
-        yield first, days.leave(ward, first, nurse)
+        yield first, requests.leave(ward, first, nurse)
+        yield _ABSENT, requests.not_off(ward, nurse, ward.sick[nurse], "has her sick")
+        outside = ward.not_employed[nurse]
+        yield _NOT_EMPLOYED, requests.not_off(ward, nurse, outside, "keeps her off")
 
 
 def _of_a_nurse(ward: Ward, rule: Any, nurse: str) -> list[Miss]:

@@ -9,7 +9,8 @@ from wardopt.rostering.ward.lowering.presence import Presence, Sum, add_cover, l
 from wardopt.rostering.ward.lowering.primitives import Limits, Primitives, Reach, mendable
 from wardopt.rostering.ward.lowering.sequences import Match
 from wardopt.rostering.ward.lowering.ward import Step, Ward
-from wardopt.rostering.ward.schema import DAY, Demand, Post
+from wardopt.rostering.ward.schema import Demand, Post
+from wardopt.rostering.ward.values import DAY
 
 
 def add_posts(ward: Ward, entry: Demand) -> None:
@@ -59,8 +60,8 @@ def needs(ward: Ward, entry: Demand) -> Iterator[tuple[int, Limits]]:
         yield day, (lows.get(day), highs.get(day))
 
 
-def counted(ward: Ward, entry: Demand, on_leave: bool = False) -> Step:
-    choices = ward.choices([entry.shift or "work"], on_leave)
+def counted(ward: Ward, entry: Demand, is_away: bool = False) -> Step:
+    choices = ward.choices([entry.shift], is_away) if entry.shift else ward.on_ward
     return frozenset(c for c in choices if not entry.post or ward.duties[c or ""][1] == entry.post)
 
 
@@ -74,10 +75,10 @@ def in_slot(ward: Ward, entry: Demand, day: int) -> Presence | None:
 
 
 def _on_shift(out: Primitives, entry: Demand, day: int) -> Sum:
-    steps = [counted(out.ward, entry, on_leave) for on_leave in (False, True)]
+    steps = [counted(out.ward, entry, is_away) for is_away in (False, True)]
     by_step = defaultdict(list)
     for nurse in out.team:
-        by_step[steps[day in out.ward.leave[nurse]]].append(nurse)
+        by_step[steps[day in out.ward.away[nurse]]].append(nurse)
     terms = {(Match(day, (step,)), 1): tuple(own) for step, own in by_step.items() if step}
     return Sum(terms, 0, Reach(0, len(out.team)))
 
@@ -94,12 +95,14 @@ def _slot_rows(
             own = mendable(asked, row.reach, Reach(0, len(out.team)))
         if own != asked:
             out.notice([], day)
-        if not out.ward.in_period(presence.pieces):
+        if not any(map(out.ward.is_rostered, presence.pieces)):
             continue
         where = f"in the slot {entry.slot}" + f" as {entry.post}" * bool(entry.post)
         where += f", besides {row.constant} from outside the period" * bool(row.constant)
         anchor = last_day(out.ward, day, [row])
-        add_cover(out, anchor, row, own, where + " of the day before" * (anchor > day))
+        if anchor > day:
+            where += " of the day before" if anchor == day + 1 else f" of {out.ward.named(day)}"
+        add_cover(out, anchor, row, own, where)
 
 
 def _touching(ward: Ward, slot: str) -> Step:
@@ -107,13 +110,14 @@ def _touching(ward: Ward, slot: str) -> Step:
     return frozenset(
         shift
         for shift, parts in ward.parts.items()
+        if ward.shifts[shift].on_ward
         for start, end in parts
         if any(start + day < last and first < end + day for day in (-DAY, 0, DAY))
     )
 
 
 def _by_day(ward: Ward, numbers: list[int] | None, days: list[int]) -> dict[int, int]:
-    if numbers is None:
+    if numbers is None or not days:
         return {}
     if len(numbers) in (1, 7):
         return {day: numbers[ward.weekday(day) % len(numbers)] for day in days}

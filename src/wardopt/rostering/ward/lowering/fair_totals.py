@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from wardopt.io.errors import LocatedError
 from wardopt.rostering.rules import OFF
+from wardopt.rostering.ward.lowering.contracts import contract_minutes
 from wardopt.rostering.ward.lowering.demands import counted, in_slot, needs
 from wardopt.rostering.ward.lowering.primitives import Limits
 from wardopt.rostering.ward.lowering.ward import Choice, Step, Ward
@@ -36,7 +37,10 @@ class _Grade(NamedTuple):
 def demanded(ward: Ward, rule: Fair) -> float:
     """In shifts, weekends or hours."""
     what, team = fair_measure(rule, ward.shifts), ward.team(rule.nurses)
+    if what == "refusals":
+        return 0
     shifts = ward.choices(rule.of) if what == "shifts" else ward.work
+    seen = ward.on_days(rule.days)
     if OFF in shifts:
         raise LocatedError("the demands don't say how many days off there are; give a total")
     holders = {post.name: {*ward.team(post.nurses)} for post in ward.file.post}
@@ -48,7 +52,11 @@ def demanded(ward: Ward, rule: Fair) -> float:
         _Grade(frozenset(at for at, own in enumerate(teams) if nurse in own), nurse in team)
         for nurse in ward.nurses
     )
-    weekends = [ward.in_period(days) for days in ward.weekends()] if what == "weekends" else []
+    weekends = [
+        counting
+        for weekend in (ward.weekends() if what == "weekends" else ())
+        if (counting := ward.in_period(ward.folded(day) for day in weekend if day in seen))
+    ]
     rows, found = [*_rows(ward)], 0
     blocks = [*_linked(ward, [[day for day, _ in row.cells] for row in rows] + weekends)]
     block_of = {day: days for days in blocks for day in days}
@@ -60,14 +68,21 @@ def demanded(ward: Ward, rule: Fair) -> float:
     for days in blocks:
         first, own = days.start, rows_in[days]
         moved = (r._replace(cells=tuple((d - first, s) for d, s in r.cells)) for r in own)
-        sizes: Any = tuple(tuple(day - first for day in w) for w in weekends_in[days])
+        sizes: Any = tuple(
+            tuple((day - first, ward.weekend_work(day)) for day in weekend)
+            for weekend in weekends_in[days]
+        )
         if what != "weekends":
-            paid = (ward.paid_minutes(day) for day in days)
             ones = dict.fromkeys(shifts, 1)
-            sizes = tuple(frozenset((ones if what == "shifts" else own).items()) for own in paid)
+            worth = (ones if what == "shifts" else ward.paid_minutes(day) for day in days)
+            sizes = tuple(
+                frozenset(amounts.items() if day in seen else ())
+                for day, amounts in zip(days, worth, strict=True)
+            )
         found += _least(tuple(moved), tuple(grades.items()), sizes, what == "weekends")
     if what == "overtime":
-        return max(found - sum(ward.contract_minutes(n, range(ward.days)) for n in team), 0) / 60
+        owed = sum(contract_minutes(ward, nurse, ward.in_period(seen)) for nurse in team)
+        return max(found - owed, 0) / 60
     return found / 60 if what == "hours" else found
 
 
@@ -80,8 +95,9 @@ def _rows(ward: Ward) -> Iterator[_Row]:
                 presence = in_slot(ward, entry, day)
                 cells = presence.whole_shifts() if presence else {}
             is_work = all(OFF not in step for step in cells.values())
-            if cells and is_work and len(ward.in_period(cells)) == len(cells):
-                yield _Row(position, tuple(cells.items()), limits)
+            if cells and is_work and all(map(ward.is_rostered, cells)):
+                folded = tuple((ward.folded(on), step) for on, step in cells.items())
+                yield _Row(position, folded, limits)
 
 
 def _linked(ward: Ward, groups: Sequence[Sequence[int]]) -> Iterator[range]:
@@ -95,7 +111,7 @@ def _linked(ward: Ward, groups: Sequence[Sequence[int]]) -> Iterator[range]:
 def _least(
     rows: tuple[_Row, ...], grades: tuple[tuple[_Grade, int], ...], sizes: Any, are_weekends: bool
 ) -> int:
-    """`sizes` are the weekends' days, or else what each choice counts on each day."""
+    """`sizes` are what each choice counts on each day, or else each weekend's days and work."""
     if not any(row.limits[0] for row in rows):
         return 0
     from ortools.sat.python import cp_model
@@ -124,7 +140,11 @@ def _least(
                 shares[grade.is_own] += [dict(sizes[day]).get(c, 0) * n for c, n in own.items()]
         for weekend in sizes if are_weekends else ():
             shares[grade.is_own].append(heads := model.new_int_var(0, size, ""))
-            model.add_max_equality(heads, [sum(days.get(day, {}).values()) for day in weekend])
+            working = [
+                sum(number for choice, number in days.get(day, {}).items() if choice in work)
+                for day, work in weekend
+            ]
+            model.add_max_equality(heads, working)
     solver = cp_model.CpSolver()
     solver.parameters.num_workers, solver.parameters.catch_sigint_signal = 1, False
     solver.parameters.linearization_level, solver.parameters.max_deterministic_time = 2, 20

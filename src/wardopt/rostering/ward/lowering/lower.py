@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from typing import Any, NamedTuple
 
 from wardopt.io.errors import Faults, LocatedError, unknown
@@ -12,14 +13,18 @@ from wardopt.rostering.ward import schema
 from wardopt.rostering.ward.lowering import (
     day_rules,
     demands,
+    fair_shares,
     load_rules,
+    requests,
     time_rules,
     together,
+    wanted,
     weekend_rules,
 )
 from wardopt.rostering.ward.lowering.fair_totals import demanded
 from wardopt.rostering.ward.lowering.primitives import Primitives
-from wardopt.rostering.ward.lowering.ward import SET_WORDS, Choice, Ward
+from wardopt.rostering.ward.lowering.staff import enrol, is_employed
+from wardopt.rostering.ward.lowering.ward import SET_WORDS, Ward
 from wardopt.rostering.ward.schema import StatedWard, WardFile, joined, name_of
 
 Parts = Sequence[tuple[Source | None, Any]]
@@ -41,6 +46,7 @@ _LOWERINGS: dict[str, Callable[[Primitives, Any], None]] = {
     "consecutive": day_rules.consecutive,
     "off after nights": day_rules.off_after_nights,
     "forbidden": day_rules.forbidden,
+    "wanted": wanted.wanted,
     "whole weekends": weekend_rules.whole_weekends,
     "weekends": weekend_rules.weekends,
     "skill mix": together.skill_mix,
@@ -71,6 +77,9 @@ def lower_ward(parts: Parts, absent: Collection[str], name: str) -> Lowered:
     faults.check()
     with _locating(source):
         _check_size(file, len(file.shift))
+        absent = {*absent, *(nurse.name for nurse in file.nurse if not is_employed(file, nurse))}
+        if all(nurse.name in absent for nurse in file.nurse):
+            raise LocatedError("no nurse is employed in this period", ("start",))
     lowering = _Lowering(ward := Ward(file, absent))
     each("shift", lowering.shift)
     each(
@@ -82,8 +91,13 @@ def lower_ward(parts: Parts, absent: Collection[str], name: str) -> Lowered:
     with _locating(source):
         _check_size(file, len(ward.duties))
     with faults.caught(), _locating(source, "holidays"):
-        ward.holidays = ward.on_days(file.holidays, may_be_past=True)
-    for key in ("nurse", "post", "demand", "rule", "request"):
+        ward.holidays = ward.on_days(file.holidays)
+    with faults.caught(), _locating(source, "weekend_eve"):
+        lowering.weekend_eve()
+    with faults.caught(), _locating(source, "codes"):
+        _check_codes(ward)
+    each("nurse", partial(enrol, ward))
+    for key in ("post", "demand", "rule", "request"):
         each(key, getattr(lowering, key))
     faults.check()
     each("nurse", lowering.check_totals)
@@ -122,21 +136,21 @@ class _Lowering:
 
     def shift(self, shift: schema.Shift) -> None:
         parts = self._ward.parts[shift.name] = self._ward.timeline.on_the_clock(shift.hours)
-        if shift.break_minutes >= sum(end - start for start, end in parts):
+        if not parts and shift.standby is None:
+            raise LocatedError(f"the shift {shift.name!r} needs hours, standby or both")
+        if shift.break_minutes >= max(sum(end - start for start, end in parts), 1):
             raise LocatedError("the break is as long as the shift", ("break_minutes",))
+
+    def weekend_eve(self) -> None:
+        ward = self._ward
+        if ward.file.weekend_eve is not None:
+            ward.weekend_eve = ward.choices(ward.file.weekend_eve)
+            if not ward.weekend_eve or not ward.weekend_eve <= ward.work:
+                raise LocatedError('weekend_eve names shifts that are work, such as "nights"')
 
     def posts_of(self, entry: schema.Demand) -> None:
         demands.add_posts(self._ward, entry)
         self._sound_demands.add(id(entry))
-
-    def nurse(self, nurse: schema.Nurse) -> None:
-        ward = self._ward
-        if nurse.name not in ward.nurses:
-            return
-        if nurse.contract is not None and nurse.contract not in ward.contracts:
-            raise LocatedError(unknown("contract", nurse.contract, ward.contracts))
-        ward.history[nurse.name] = tuple(map(self._choice, nurse.history))
-        ward.leave[nurse.name] = ward.on_days(nurse.leave, may_be_past=True)
 
     def post(self, post: schema.Post) -> None:
         self._lower(schema.Priced(), "post", demands.post, post)
@@ -155,7 +169,7 @@ class _Lowering:
                 rule.total if rule.total is not None else demanded(ward, rule) if is_sound else 0
             )
             self.fair_totals.append(total)
-            self._lower(rule, name_of(rule), load_rules.fair, rule, total)
+            self._lower(rule, name_of(rule), fair_shares.fair, rule, total)
         else:
             self._lower(rule, name_of(rule), _LOWERINGS[rule.type], rule)
 
@@ -172,11 +186,11 @@ class _Lowering:
             raise LocatedError(
                 "a request with a rule takes its name, weight and tier from that rule"
             )
-        price = entry if entry.rule is None else headings[entry.rule]
-        self._lower(price, name_of(price), day_rules.request, entry)
+        price = schema.price_of(entry, self._ward.file)
+        self._lower(price, name_of(price), requests.request, entry)
 
     def leave(self) -> None:
-        """Hard, unless a rule of the type "leave" prices it for the nurse."""
+        """Hard, unless a rule of the type "leave" prices it. Other days away are always hard."""
         ward, left = self._ward, dict.fromkeys(self._ward.nurses)
         for rule in [
             *(r for r in ward.file.rule if r.type == "leave"),
@@ -184,8 +198,13 @@ class _Lowering:
         ]:
             out = Primitives(ward, rule, name_of(rule))
             for nurse in (nurse for nurse in out.team if nurse in left):
-                day_rules.leave(out, nurse, getattr(rule, "whole_day", False))
+                requests.leave(out, nurse, getattr(rule, "whole_day", False))
                 del left[nurse]
+            self.rules += out.rules()
+        for name, days in ((schema.ABSENT, ward.sick), (schema.NOT_EMPLOYED, ward.not_employed)):
+            out = Primitives(ward, schema.Priced(), name)
+            for nurse in out.team:
+                requests.keep_off(out, nurse, days[nurse])
             self.rules += out.rules()
 
     def check_totals(self, nurse: schema.Nurse) -> None:
@@ -196,16 +215,6 @@ class _Lowering:
     def _lower(self, price: schema.Priced, name: str, how: Callable[..., None], *what: Any) -> None:
         how(out := Primitives(self._ward, price, name), *what)
         self.rules += out.rules()
-
-    def _choice(self, word: str) -> Choice:
-        """A post that no demand asks for now is left out."""
-        ward = self._ward
-        if word in ward.duties or ward.meant(word) == "off":
-            return word if word in ward.duties else None
-        for shift in ward.shifts:
-            if any(word == f"{shift}/{post.name}" for post in ward.file.post):
-                return shift
-        raise LocatedError(unknown("shift", word, [*ward.duties, "off"]))
 
 
 def _check_size(file: WardFile, shifts: int) -> None:
@@ -218,6 +227,14 @@ def _check_size(file: WardFile, shifts: int) -> None:
         )
 
 
+def _check_codes(ward: Ward) -> None:
+    for code, meaning in ward.file.codes.items():
+        if code in ward.duties:
+            raise LocatedError(f"{code!r} is a shift, so it can't be a code as well")
+        if meaning not in (meanings := ["leave", "sick", "off", *ward.duties]):
+            raise LocatedError(f"the code {code!r}: {unknown('meaning', meaning, meanings)}")
+
+
 def _slots(ward: Ward) -> dict[str, list[str]]:
     """The slots of its own day that each shift covers."""
     covered = {
@@ -225,6 +242,7 @@ def _slots(ward: Ward) -> dict[str, list[str]]:
             name
             for name, (first, last) in ward.slots.items()
             if any(start <= first and last <= end for start, end in ward.parts[shift])
+            if ward.shifts[shift].on_ward
         ]
         for choice, (shift, _) in ward.duties.items()
     }

@@ -1,11 +1,12 @@
 """Who is there for the whole of some time, as a sum that counts each nurse once."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from functools import cached_property
 from itertools import combinations, product
 from typing import NamedTuple
 
+from wardopt.io.errors import LocatedError
 from wardopt.rostering.rules import Cover, Term
 from wardopt.rostering.ward.lowering.primitives import Limits, Primitives, Reach, sides, total
 from wardopt.rostering.ward.lowering.sequences import Match
@@ -41,7 +42,10 @@ NOBODY = Sum({}, 0, Reach())
 class Presence:
     """Of nurses on the `counted` choices, throughout a span on or after `day`."""
 
-    def __init__(self, ward: Ward, span: Span, day: int, counted: Step) -> None:
+    def __init__(
+        self, ward: Ward, span: Span, day: int, counted: Step, seen: Container[int] | None = None
+    ) -> None:
+        """With `seen`, only the shifts of those days count."""
         self._ward, self._span = ward, span
         self.pieces: dict[int, dict[Spans, Step]] = {}
         """By day, the choices by their part of the span. Those with none are left out."""
@@ -51,7 +55,7 @@ class Presence:
                 clipped = ((max(start, span[0]), min(end, span[1])) for start, end in spans)
                 if (own := tuple((a, b) for a, b in clipped if a < b)) and step & counted:
                     pieces[own] |= step & counted
-            if pieces:
+            if pieces and (seen is None or near in seen):
                 self.pieces[near] = dict(pieces)
 
     @cached_property
@@ -67,7 +71,7 @@ class Presence:
                 if -len(past) <= day < 0
                 else [*pieces] * hopeful
                 for day, pieces in self.pieces.items()
-                if not 0 <= day < self._ward.days
+                if not self._ward.is_rostered(day)
             ]
             found += self._sum(tuple(alike), outside)
         return found
@@ -79,7 +83,7 @@ class Presence:
 
     def _sum(self, nurses: tuple[str, ...], outside: list[list[Spans]]) -> Sum:
         """By inclusion and exclusion over the days, with the day off as the baseline."""
-        days = self._ward.in_period(self.pieces)
+        days = [*filter(self._ward.is_rostered, self.pieces)]
         if self._can_cover(outside):
             return Sum({}, len(nurses), Reach(len(nurses), len(nurses)))
         lasts: dict[tuple[Match, int, int], Step] = defaultdict(frozenset)
@@ -116,10 +120,11 @@ def add_cover(
             shifts=ward.in_order(match.steps[-1]),
             nurses=None if len({*nurses}) == len(ward.nurses) else ward.in_staff_order(nurses),
             coefficient=size,
-            days_before=day + 1 - match.stop,
+            days_before=day - ward.folded(match.stop - 1),
             after=[*map(ward.in_order, match.steps[:-1])],
         )
         for (match, size), nurses in sorted(row.terms.items(), key=lambda term: -term[0][0].start)
+        if not _is_left_out(ward, match, nurses)
     ]
     if not terms or terms[0].days_before or terms[0].after:  # its own term is of the same day
         like = terms[0] if terms else Term(shifts=[None])
@@ -131,7 +136,24 @@ def add_cover(
         out.add(Cover, "days", [day], **own, **fields)
 
 
+def _is_left_out(ward: Ward, match: Match, nurses: Iterable[str]) -> bool:
+    """A term can't join the last day of a cycle to its first.
+
+    Its shifts meet or overlap, though, so it is 0 in any roster that keeps a hard rule on rest.
+    """
+    if not ward.is_cyclic or ward.folded(match.start) + len(match.steps) <= ward.days:
+        return False
+    rests = (r for r in ward.file.rule if r.type == "rest" and r.weight is None)
+    resting = {n for r in rests if ward.choices(r.after) >= ward.work for n in ward.team(r.nurses)}
+    if not resting.issuperset(nurses):
+        raise LocatedError(
+            "a nurse could be there through shifts of both the cycle's last day and its first; "
+            "add a hard rest rule, which keeps those apart"
+        )
+    return True
+
+
 def last_day(ward: Ward, day: int, rows: Iterable[Sum]) -> int:
     """On which a cover of these sums can stand, from `day` on."""
-    stops = (match.stop - 1 for row in rows for match, _ in row.terms)
+    stops = (ward.folded(match.stop - 1) for row in rows for match, _ in row.terms)
     return min(max(day, 0, *stops), ward.days - 1)

@@ -132,6 +132,7 @@ class Primitives:
         """One violation of this size if they all happen."""
         certain, left = self.events(nurse, events, off=False)
         if left and certain + len(left) == len(events):
+            left = [*dict.fromkeys(map(tuple, left))]  # round a cycle, one may come twice
             self.matches([nurse], left, (None, len(left) - 1), note, size)
 
     def rules(self) -> Iterator[Rule]:

@@ -21,11 +21,25 @@ class Match(NamedTuple):
         return self.start + len(self.steps)
 
 
+def her_matches(
+    ward: Ward, nurse: str, sequence: Sequence[Sequence[str]], starts: Iterable[int]
+) -> list[Match]:
+    """A sequence of words from each start. What `free` means depends on when she is away."""
+    steps = [(ward.choices(words), ward.choices(words, is_away=True)) for words in sequence]
+    away = ward.away[nurse]
+    return [
+        Match(start, tuple(pair[day in away] for day, pair in enumerate(steps, start)))
+        for start in starts
+    ]
+
+
 def settled(ward: Ward, past: Sequence[Choice], match: Match, off: bool) -> Match | None:
     """What the period must still do to match; None if it can't.
 
     An unknown day is taken for a day `off`, or else matches only if every choice would.
     """
+    if ward.is_cyclic:
+        return jointly(ward, [match])
     anything, inside, is_history = ward.anything, [], False
     for day, step in enumerate(match.steps, match.start):
         if 0 <= day < ward.days:
@@ -40,6 +54,22 @@ def settled(ward: Ward, past: Sequence[Choice], match: Match, off: bool) -> Matc
         return None
     is_certain = is_history and all(step == anything for step in inside)
     return Match(max(match.start, 0), () if is_certain else tuple(inside))
+
+
+def jointly(ward: Ward, matches: Iterable[Match]) -> Match | None:
+    """The match that holds just when all of these do; None if they rule each other out.
+
+    In a cyclic ward its days are folded into the period. So one that runs over the end is as long
+    as the period, with any choice on the days between its two pieces.
+    """
+    steps: dict[int, Step] = {}
+    for match in matches:
+        for day, step in enumerate(match.steps, match.start):
+            steps[ward.folded(day)] = steps.get(ward.folded(day), step) & step
+    if not all(steps.values()):
+        return None
+    days, anything = range(min(steps), max(steps) + 1), ward.anything
+    return Match(days.start, tuple(steps.get(day, anything) for day in days))
 
 
 def aligned(ward: Ward, matches: Sequence[Match]) -> tuple[int, tuple[Steps, ...]]:

@@ -3,14 +3,15 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import count, pairwise
 
 from wardopt.io.errors import LocatedError
 from wardopt.rostering.ward.lowering.primitives import Primitives
 from wardopt.rostering.ward.lowering.sequences import Match, Steps
 from wardopt.rostering.ward.lowering.timeline import Span, merged
-from wardopt.rostering.ward.lowering.ward import ONLY_OFF, Choice, Spans, Step, Ward
-from wardopt.rostering.ward.schema import DAY, Graded, Rest, Stretch, WeeklyRest
+from wardopt.rostering.ward.lowering.ward import Choice, Spans, Step, Ward
+from wardopt.rostering.ward.schema import Graded, OffAfterNights, Rest, Stretch, WeeklyRest
+from wardopt.rostering.ward.values import DAY
 
 _MOST_CHAINS = 5000
 
@@ -18,13 +19,26 @@ _MOST_CHAINS = 5000
 def rest(out: Primitives, rule: Rest) -> None:
     ward, after, least = out.ward, out.ward.choices(rule.after), 60 * rule.hours
     out.ban_note = f"must have {rule.hours:g} hours between shifts"
-    reach = math.ceil(least / DAY) + 2
     for days in ward.timeline.alike(range(ward.days), 1):
         for spans, step in ward.kinds(days[0]).items():
             lacks = (least - (start - end) for (_, end), (start, _) in pairwise(spans))
             if size := sum(_size(out, rule, lack) for lack in lacks):
                 out.ban(out.team, days, (step & after,), size, off=True)
-    for later in range(1, reach + 1):
+    _rest_between_days(out, rule, least, after, unless_next=Step())
+
+
+def rest_after_nights(out: Primitives, rule: OffAfterNights, nights: Step) -> None:
+    hours = rule.hours or 0
+    out.ban_note = f"must have {hours:g} hours off after a run of nights"
+    _rest_between_days(out, rule, 60 * hours, nights, unless_next=nights)
+
+
+def _rest_between_days(
+    out: Primitives, rule: Graded, least: float, after: Step, unless_next: Step
+) -> None:
+    """From a shift in `after` to her next, unless that is in `unless_next` and the day after."""
+    ward = out.ward
+    for later in range(1, math.ceil(least / DAY) + 3):
         for days in ward.timeline.alike(range(-later, ward.days - later), later + 1):
             for spans, step in ward.kinds(days[0]).items():
                 by_size: dict[int, Step] = defaultdict(frozenset)
@@ -33,13 +47,14 @@ def rest(out: Primitives, rule: Rest) -> None:
                         gap = max(following[0][0] - spans[-1][1], 0)
                         by_size[_size(out, rule, least - gap)] |= next_step
                 for size in by_size.keys() - {0}:
-                    steps = (step & after, *[ONLY_OFF] * (later - 1), by_size[size])
+                    last = by_size[size] - unless_next if later == 1 else by_size[size]
+                    steps = (step & after, *[ward.resting] * (later - 1), last)
                     out.ban(out.team, days, steps, size, off=True)
 
 
 def weekly_rest(out: Primitives, rule: WeeklyRest) -> None:
     ward, length = out.ward, rule.rolling or 7
-    if rule.hours > 24 * length - 24 * bool(ward.file.timezone and length == 1):
+    if rule.hours > 24 * length - 24 * bool(ward.file.zone() and length == 1):
         raise LocatedError(f"{length} days can't hold a rest of {rule.hours:g} hours")
     firsts = [window.start for window in ward.windows("week", rule.rolling)]
     for alike in ward.timeline.alike(firsts, length):
@@ -91,6 +106,11 @@ def continuous_work(out: Primitives, rule: Stretch) -> None:
     """Each stretch is known by the moment that it begins, and pays as each day lengthens it."""
     ward = out.ward
     out.ban_note = f"may work at most {rule.hours:g} hours at a stretch"
+    if not ward.work:
+        return
+    if ward.is_cyclic:
+        _stretches_in_a_cycle(out, rule)
+        return
     # A stretch that begins on one of the first days depends on the history.
     for past, nurses in out.by_history(
         out.team, max(map(len, ward.history.values()), default=0)
@@ -106,17 +126,23 @@ def continuous_work(out: Primitives, rule: Stretch) -> None:
             out.ban(out.team, inside, match.steps, size, off=True)
 
 
+def _stretches_in_a_cycle(out: Primitives, rule: Stretch) -> None:
+    """Those that begin on a day with no edge in sight, moved to each day of the period."""
+    ward, inner_day = out.ward, 2
+    if any(parts[-1][1] - parts[0][0] >= DAY for parts in ward.parts.values() if parts):
+        raise LocatedError("round a cycle, shifts of 24 hours could join for ever; use a rest rule")
+    for match, size in _Stretches(out, rule, ()).beginning_on(inner_day):
+        out.ban(out.team, range(ward.days), match.steps, size, off=True)
+
+
 class _Stretches:
     """The ways in which the days' shifts can join into too long a stretch."""
 
     def __init__(self, out: Primitives, rule: Stretch, past: Sequence[Choice]) -> None:
         self._out, self._rule, self._ward, self._past = out, rule, out.ward, past
         self._grows = bool(rule.unit) and not out.hard
-        chains = any(
-            b - a >= DAY - 120
-            for own in self._ward.parts.values()
-            for a, b in [(own[0][0], own[-1][1])]
-        )
+        shifts = filter(None, self._ward.parts.values())
+        chains = any(parts[-1][1] - parts[0][0] >= DAY - 120 for parts in shifts)
         self.longest = (self._ward.days if self._grows else int(rule.hours / 24)) * chains + 4
 
     def beginning_on(self, day: int) -> Iterator[tuple[Match, int]]:
@@ -137,7 +163,7 @@ class _Stretches:
         ward, found = self._ward, 0
         # The steps so far, the work from `begin` on, what is paid, and where the period's work is.
         chains: list[tuple[Steps, Spans, int, int]] = [((), (), 0, _NEVER)]
-        for day in range(first, max(ward.days, decided + 1)):
+        for day in count(first) if ward.is_cyclic else range(first, max(ward.days, decided + 1)):
             later = min(s[0][0] for on in (day + 1, day + 2) for s in ward.kinds(on) if s)
             longer = []
             for steps, worked, paid, own in chains:

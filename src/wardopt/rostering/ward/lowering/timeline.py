@@ -5,7 +5,8 @@ from datetime import UTC, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from wardopt.io.errors import LocatedError
-from wardopt.rostering.ward.schema import DAY, WardFile, minutes_of
+from wardopt.rostering.ward.schema import WardFile
+from wardopt.rostering.ward.values import DAY, minutes_of
 
 Span = tuple[int, int]
 
@@ -13,7 +14,7 @@ Span = tuple[int, int]
 class Timeline:
     def __init__(self, file: WardFile) -> None:
         self._day_starts = minutes_of(file.day_starts or "0") % DAY
-        self._zone = ZoneInfo(file.timezone) if file.timezone else UTC
+        self._zone = ZoneInfo(zone) if (zone := file.zone()) else UTC
         self._first = datetime.combine(file.start, time()) + timedelta(minutes=self._day_starts)
         self._moments: dict[int, int] = {}
 
@@ -25,7 +26,7 @@ class Timeline:
             since = spans[-1][0] + 1 if spans else 0
             first = since + (start - self._day_starts - since) % DAY
             spans.append((first, first + ((end - start) % DAY or DAY)))
-        if max(end for _, end in spans) > 2 * DAY:
+        if any(end > 2 * DAY for _, end in spans):
             raise LocatedError("in this order, the parts run past the end of the next day")
         return merged(spans)
 

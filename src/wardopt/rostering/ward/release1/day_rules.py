@@ -44,10 +44,10 @@ def consecutive(ward: Ward, rule: schema.Consecutive) -> Iterator[Rule]:
 
 def off_after_nights(ward: Ward, rule: schema.OffAfterNights) -> Iterator[Rule]:
     """The size of a violation is the number of days off that are lacking."""
-    nights = ward.choices(["nights"])
-    for rested in range(rule.days):
+    nights, days = ward.choices(["nights"]), rule.days or 0
+    for rested in range(days):
         too_soon = [shift for shift in ward.work if rested or shift not in nights]
-        weight = rule.weight and rule.weight * (rule.days - rested) ** (1 + rule.squared)
+        weight = rule.weight and rule.weight * (days - rested) ** (1 + rule.squared)
         price = ward.price(rule, "off after nights", weight=weight, squared=False)
         if too_soon:
             steps: list[Any] = [nights, *[[OFF]] * rested, too_soon]

@@ -1,14 +1,16 @@
 """The digest that release 1 gave a ward file."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from wardopt.io.errors import InputError
+from wardopt.io.validation import Frozen
 from wardopt.rostering.instance import RosterInstance
 from wardopt.rostering.rules import Rule
 from wardopt.rostering.ward.release1 import day_rules, load_rules, staffing, time_rules
 from wardopt.rostering.ward.release1.ward import Ward
 from wardopt.rostering.ward.schema import StatedWard, WardFile
+from wardopt.rostering.ward.values import beyond_contract
 
 _LOWERINGS: dict[str, Callable[[Ward, Any], Iterator[Rule]]] = {
     "hours": load_rules.hours,
@@ -36,13 +38,25 @@ def first_digest(stated: StatedWard) -> str | None:
 
 
 def _has_later_keys(file: WardFile) -> bool:
-    later = ("timezone", "weekend", "week_starts", "post", "break_minutes")
-    later_in_rules = ("rolling", "whole_day", "shifts")
-    measures = (rule.of for rule in file.rule if rule.type == "fair")
+    def has(parts: Iterable[Frozen], keys: str) -> bool:
+        return any(
+            part.model_dump(include={*keys.split()}, exclude_defaults=True) for part in parts
+        )
+
+    def rules(*types: str) -> list[Any]:
+        return [rule for rule in file.rule if rule.type in types]
+
     return (
-        any(getattr(part, key, None) for part in (file, *file.shift) for key in later)
-        or any(getattr(rule, key, None) for rule in file.rule for key in later_in_rules)
-        or any(of not in (["nights"], ["weekends"], ["overtime"]) for of in measures)
+        has([file], "timezone weekend weekend_eve week_starts post cyclic")
+        or has(file.shift, "break_minutes standby credit_hours on_ward")
+        or has(file.contract, "shifts")
+        or has(file.nurse, "first_day last_day sick")
+        or has(file.rule, "rolling whole_day shifts points share")
+        or has(rules("fair", "skill mix", "apart"), "days")
+        or has(rules("off after nights"), "hours")
+        or any(rules("wanted"))
+        or any(beyond_contract(limit) for r in rules("hours") for limit in (r.min, r.max))
+        or any(rule.of not in (["nights"], ["weekends"], ["overtime"]) for rule in rules("fair"))
     )
 
 

@@ -18,8 +18,8 @@ def hours(ward: Ward, rule: HoursRule) -> Iterator[Rule]:
         for nurse in ward.team(rule.nurses):
             low, high = (
                 ward.contract_minutes(nurse, days)
-                if limit == "contract"
-                else limit and 60 * float(limit)
+                if isinstance(limit, str)
+                else limit and 60 * limit
                 for limit in (rule.min, rule.max)
             )
             if rule.min != "contract" and rule.per == "week" and len(days) < 7 and not carry:

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from wardopt.io.errors import LocatedError
 from wardopt.rostering.rules import Cover, Rule, Term
 from wardopt.rostering.ward.release1.ward import Span, Ward
-from wardopt.rostering.ward.schema import DAY, Apart, Demand, SkillMix
+from wardopt.rostering.ward.schema import Apart, Demand, SkillMix
+from wardopt.rostering.ward.values import DAY
 
 
 class Need(NamedTuple):

@@ -8,7 +8,8 @@ from typing import Any
 
 from wardopt.rostering.rules import OFF, Cell, Pattern, Rule
 from wardopt.rostering.ward.release1.ward import Choice, Ward
-from wardopt.rostering.ward.schema import DAY, Graded, Rest, Stretch, WeeklyRest
+from wardopt.rostering.ward.schema import Graded, Rest, Stretch, WeeklyRest
+from wardopt.rostering.ward.values import DAY
 
 Offence = tuple[tuple[Choice, ...], float]
 """Choices on consecutive days, and the minutes by which they miss the rule."""

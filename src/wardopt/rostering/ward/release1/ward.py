@@ -8,7 +8,8 @@ from typing import Any
 from wardopt.io.dates import days_between
 from wardopt.io.errors import LocatedError, unknown
 from wardopt.rostering.rules import OFF
-from wardopt.rostering.ward.schema import DAY, Priced, WardFile, minutes_of
+from wardopt.rostering.ward.schema import Priced, WardFile
+from wardopt.rostering.ward.values import DAY, minutes_of
 
 Choice = str | None
 Span = tuple[int, int]
