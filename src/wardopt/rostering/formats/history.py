@@ -1,7 +1,7 @@
 """Last period's roster as this period's history."""
 
 import logging
-from datetime import date, timedelta
+from datetime import date
 from os import PathLike
 
 from wardopt.formats.workbooks import open_source
@@ -9,7 +9,9 @@ from wardopt.io.dates import DateReader, readings
 from wardopt.io.errors import Faults, InputError, unknown
 from wardopt.io.names import folded, forms
 from wardopt.io.source import PathArgument, Row, Source
-from wardopt.rostering.formats.roster_tables import Grid, dates_of, find_grid, find_list, list_cells
+from wardopt.rostering.formats.codes import Codes
+from wardopt.rostering.formats.headers import Header
+from wardopt.rostering.formats.roster_tables import Grid, find_grid, find_list, list_cells
 from wardopt.rostering.instance import MOST_DAYS, MOST_NURSES, RosterInstance
 from wardopt.rostering.roster import Roster, shift_of, spellings_of
 from wardopt.rostering.ward.text import with_new_history
@@ -21,14 +23,16 @@ def with_history(instance: RosterInstance, path: PathArgument) -> RosterInstance
     """For each nurse in the file, it replaces what history she had."""
     if not isinstance(path, str | PathLike):
         raise InputError(f"history names a roster's file, not {path!r:.40}")
-    return with_new_history(instance, _read(instance, open_source(path)), report_as=path)
+    codes = Codes(instance, source := open_source(path))
+    history = _read(instance, source, codes)
+    return with_new_history(instance, history, codes.finish(), report_as=path)
 
 
-def _read(instance: RosterInstance, source: Source) -> Roster:
+def _read(instance: RosterInstance, source: Source, codes: Codes) -> Roster:
     header, rows, repeats = _grid_in(instance, source)
     nurses, spellings = forms(instance.nurses), spellings_of(instance)
-    days = max((len(row.cells) for row in ([header] if header else rows.values())), default=0)
-    known = _days_before(instance, source, header) if header else days
+    days = len(header.labels) if header else max((len(r.cells) for r in rows.values()), default=0)
+    known = header.days_before(instance) if header else days
     history: Roster = {}
     with Faults() as faults:
         for fault in repeats:
@@ -44,7 +48,7 @@ def _read(instance: RosterInstance, source: Source) -> Roster:
                     raise source.error(
                         row.line, f"nurse {name!r} has {len(row.cells)} days, not {days}"
                     )
-                cells = enumerate(row.cells[:known])
+                cells = enumerate(codes.decoded_row(nurses[name], row.cells[:known], -known))
                 history[nurses[name]] = [
                     shift_of(instance, spellings, cell, name, d) for d, cell in cells
                 ]
@@ -88,20 +92,10 @@ def _grid_of_list(source: Source, listed: list[Row]) -> Grid:
         nurse: Row(line, [taken.get((nurse, d), (0, ""))[1] for d in days])
         for nurse, line in lines.items()
     }
-    labels = [str(date.fromordinal(day) if is_dated else day) for day in days]
-    return Grid(Row(listed[0].line, labels), rows, [])
-
-
-def _days_before(instance: RosterInstance, source: Source, header: Row) -> int:
-    """How many of its days lie before the instance. With dates, none may be missing in between."""
-    if instance.start is None or not all(map(readings, header.cells)):
-        return len(header.cells)
-    for first in dates_of(header.cells):
-        if 0 < (count := (instance.start - first).days) <= len(header.cells):
-            return count
-    span = f"{header.cells[0]} to {header.cells[-1]}"
-    cause = f"a history needs the days up to {instance.start - timedelta(1)}, but these are {span}"
-    raise source.error(header.line, cause)
+    if not is_dated:
+        return Grid(None, rows, [])
+    labels = Row(listed[0].line, [str(date.fromordinal(day)) for day in days])
+    return Grid(Header(source, labels), rows, [])
 
 
 def _json_rows(source: Source) -> dict[str, Row]:

@@ -1,9 +1,7 @@
 """Rosters in CSV files and sheets: a grid with a row a nurse, or a list of nurse, day and shift."""
 
-import re
+from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
-from datetime import date, timedelta
-from operator import gt
 from typing import NamedTuple, TypeVar
 
 from wardopt.io.dates import days_between, readings
@@ -18,40 +16,49 @@ from wardopt.io.tables import (
     indent_of,
     with_column_first,
 )
+from wardopt.rostering.formats.codes import Codes, codes_of, report_unstated
+from wardopt.rostering.formats.headers import WEEKDAY, Header, rank
 from wardopt.rostering.instance import RosterInstance
 from wardopt.rostering.roster import Roster, shift_of, spellings_of, standard_roster
+from wardopt.rostering.ward.marks import Marks
 
 Shift = TypeVar("Shift")
 
 ON_DUTY = "on duty"
 _EXTRAS = ("", "weekday", "day", "date", ON_DUTY, *TOTALS, *FREE_TEXT)
-_SHORTEST_MONTH = 28
-
-_WEEKDAY = re.compile(
-    r"(mo|tu|we|th|fr|sa|su)(n|e|es|d|u|ur|urs|i|t)?(day|nesday|urday|sday)?\.?", re.I
-)
+_MOST_COLUMNS_BESIDE = 4
+"""Of those that may stand on each side of the names, such as a grade or a staff number."""
 
 
 class Grid(NamedTuple):
     """A roster's table, before its names and shifts are checked."""
 
-    header: Row | None
-    """With just the labels of the days, if the table has them."""
+    header: Header | None
     rows: dict[str, Row]
     """By the nurse's name as written, with just her shifts."""
     repeats: list[InputError]
 
 
 def read_roster(instance: RosterInstance, source: Source) -> Roster:
+    roster, unstated = read_marked_roster(instance, source)
+    report_unstated(instance, source, unstated)
+    return roster
+
+
+def read_marked_roster(instance: RosterInstance, source: Source) -> tuple[Roster, Marks]:
+    """With the leave and sickness that its cells show, and that the instance doesn't state."""
+    codes = Codes(instance, source)
     if (listed := find_list(instance, source)) is not None:
-        return _read_list(instance, source, listed)
+        return _read_list(instance, source, listed, codes), codes.finish()
     header, rows, repeats = find_grid(instance, source, instance.days)
     if header is not None:
-        _check_days(instance, source, header)
+        header.check(instance)
+    nurses = forms(instance.nurses)
+    cells = {name: codes.decoded_row(nurses.get(name, name), rows[name].cells) for name in rows}
     with Faults() as faults, source.by_name({nurse: row.line for nurse, row in rows.items()}):
         for fault in repeats:
             faults.add(fault)
-        return standard_roster(instance, {nurse: row.cells for nurse, row in rows.items()})
+        return standard_roster(instance, cells), codes.finish()
 
 
 def find_grid(instance: RosterInstance, source: Source, days: int | None) -> Grid:
@@ -61,13 +68,15 @@ def find_grid(instance: RosterInstance, source: Source, days: int | None) -> Gri
         raise source.error(1, "the table is empty")
     indent = indent_of(table)
     table = [Row(row.line, row.cells[indent:]) for row in table]
-    nurses, spellings = forms(instance.nurses), spellings_of(instance)
-    table = _with_a_row_a_nurse(source, table, nurses)
+    nurses, spellings = forms(instance.nurses), codes_of(instance) | spellings_of(instance)
+    table = _with_names_beside_days(
+        _with_a_row_a_nurse(source, table, nurses), nurses, spellings, days
+    )
     first = next(
         (at for at, row in enumerate(table) if _is_a_nurse(row, nurses, spellings)), len(table)
     )
     above = [row for row in table[:first] if sum(map(bool, row.cells[1:])) >= min(days or 2, 2)]
-    header = max(reversed(above), key=lambda row: _rank(row.cells[1]), default=None)
+    header = max(reversed(above), key=lambda row: rank(row.cells[1]), default=None)
     labels = header.cells[1:] if header else []
     width = _width(labels, days)
     has_totals = width is not None and any(labels[width : width + 1])
@@ -88,7 +97,57 @@ def find_grid(instance: RosterInstance, source: Source, days: int | None) -> Gri
         )
         rows.setdefault(name, Row(row.line, cells[:end] if is_spare else cells))
     check_usable(cell for name, row in rows.items() for cell in (name, *row.cells))
-    return Grid(header and Row(header.line, labels[:width]), rows, repeats)
+    if header is None:
+        return Grid(None, rows, repeats)
+    main, *others = (
+        Row(row.line, row.cells[1:][: len(labels[:width])]) for row in (header, *above)
+    )
+    return Grid(Header(source, main, others), rows, repeats)
+
+
+def _with_names_beside_days(
+    table: list[Row], nurses: Collection[str], spellings: Collection[str], days: int | None
+) -> list[Row]:
+    """Without columns, such as grades, before the names or between them and the days."""
+
+    def column(at: int, rows: Sequence[Row]) -> list[str]:
+        return [row.cells[at] for row in rows if at < len(row.cells)]
+
+    found = [len({*column(at, table)}.intersection(nurses)) for at in range(_MOST_COLUMNS_BESIDE)]
+    names = 0 if found[0] else found.index(max(found))
+    is_hers = [any(cell in nurses for cell in column(names, [row])) for row in table]
+    if not any(is_hers):
+        return table
+    staff = [row for row, hers in zip(table, is_hers, strict=True) if hers]
+    first = _first_labelled_day(table[: is_hers.index(True)], names + 1, days)
+    if first is None:  # then only a column of words that are no shifts can be told from a day
+        first = names + 1
+        while days and len(staff[0].cells) - first > days:
+            if not (words := {*filter(None, column(first, staff))}) or words.intersection(
+                spellings
+            ):
+                break
+            first += 1
+    if (names, first) == (0, 1):
+        return table
+
+    def name_in(row: Row) -> str:
+        """A title or a row of totals may begin further left."""
+        return next(filter(None, reversed(row.cells[: names + 1])), "")
+
+    return [Row(row.line, [name_in(row), *row.cells[first:]]) for row in table]
+
+
+def _first_labelled_day(above: Sequence[Row], since: int, days: int | None) -> int | None:
+    """The column in which the longest row of labels for days begins."""
+    ranks = ([rank(cell) for cell in row.cells[since:]] for row in above)
+    best = max(ranks, key=lambda row: sum(map(bool, row)), default=[])
+    usual, number = next(iter(Counter(filter(None, best)).most_common(1)), (0, 0))
+    if number < max(min(days or 2, 2), len(best) // 3) or best.index(usual) > _MOST_COLUMNS_BESIDE:
+        return None
+    # Of weekdays in another language, only some pass for English ones.
+    is_unbroken = all(best[best.index(usual) :][:7])
+    return since + best.index(usual) if is_unbroken or usual > WEEKDAY else None
 
 
 def _with_a_row_a_nurse(source: Source, table: list[Row], nurses: Collection[str]) -> list[Row]:
@@ -109,65 +168,30 @@ def _with_a_row_a_nurse(source: Source, table: list[Row], nurses: Collection[str
 def _is_by_day(header: Row, firsts: Sequence[str], nurses: Collection[str]) -> bool:
     """Nurses may be numbered as days are, and then the corner or the dates must tell."""
     corner, listed = header.cells[0], [cell for cell in header.cells[1:] if cell in nurses]
-    if not (listed and firsts and all(map(_rank, firsts))) or corner in nurses:
+    if not (listed and firsts and all(map(rank, firsts))) or corner in nurses:
         return False
     if all(cell.isdecimal() for cell in listed):
         return column_name(corner) in ("date", "day") or all(map(readings, firsts))
     return not any(first in nurses for first in firsts)
 
 
-def dates_of(labels: Sequence[str]) -> set[date]:
-    """The first dates for which the labels are consecutive days. Empty if they are no dates."""
-    found = [readings(label) for label in labels]
-    return {
-        first
-        for order, first in (found[0] if found else {}).items()
-        if all(own.get(order) == first + timedelta(day) for day, own in enumerate(found))
-    }
-
-
 def _width(labels: Sequence[str], days: int | None) -> int | None:
     """How many of a header's labels are days. Those in another language rank 0, like any word."""
-    known = next((at for at, label in enumerate(labels) if not _rank(label)), len(labels))
-    if days is not None or (known and _rank(labels[0]) > 1):
+    known = next((at for at, label in enumerate(labels) if not rank(label)), len(labels))
+    if days is not None or (known and rank(labels[0]) > WEEKDAY):
         return max(known, days or 0)
     ends = (at for at, label in enumerate(labels) if label.casefold() in ("", *TOTALS))
     return next(ends, len(labels)) or None
 
 
-def _rank(label: str) -> int:
-    """How well a cell names a day: a date best, and 0 if not at all."""
-    if readings(label):
-        return 3
-    if any(letter.isdecimal() for letter in label):
-        return 2
-    return 1 if _WEEKDAY.fullmatch(label) else 0
-
-
 def _is_a_nurse(row: Row, nurses: Collection[str], spellings: Mapping[str, str | None]) -> bool:
     """A row that holds shifts is a nurse's, even if her name is misspelt."""
     name, *cells = row.cells
-    is_heading = name not in nurses or _rank(next(iter(cells), "")) > 1
+    is_heading = name not in nurses or rank(next(iter(cells), "")) > WEEKDAY
     if name.casefold() in ("", "nurse") and is_heading:
         return False
     shifts = [spellings.get(cell, "") for cell in cells]
     return name in nurses or ("" not in shifts and any(shifts))
-
-
-def _check_days(instance: RosterInstance, source: Source, header: Row) -> None:
-    labels = header.cells
-    numbers = [int(cell) for cell in labels if cell.isdecimal() and len(cell) < 8]
-    first, falls = min(numbers, default=0), sum(map(gt, numbers, numbers[1:]))
-    is_a_month = first == 1 and falls == 1 and len(numbers) >= _SHORTEST_MONTH  # as from the 15th
-    is_shuffled = (
-        falls and not is_a_month and sorted(numbers) == [*range(first, first + len(numbers))]
-    )
-    is_dated = bool(labels) and all(map(readings, labels))
-    if is_shuffled or (is_dated and not dates_of(labels)):
-        raise source.error(header.line, "the days are not in order")
-    if is_dated and instance.start and instance.start not in dates_of(labels):
-        cause = f"this roster starts on {labels[0]}, but the instance on {instance.start}"
-        raise source.error(header.line, cause)
 
 
 def find_list(instance: RosterInstance, source: Source) -> list[Row] | None:
@@ -206,7 +230,7 @@ def list_cells(
     return cells
 
 
-def _read_list(instance: RosterInstance, source: Source, rows: list[Row]) -> Roster:
+def _read_list(instance: RosterInstance, source: Source, rows: list[Row], codes: Codes) -> Roster:
     nurses, spellings = forms(instance.nurses), spellings_of(instance)
 
     def read(row: Row) -> tuple[str, int, str | None]:
@@ -217,7 +241,11 @@ def _read_list(instance: RosterInstance, source: Source, rows: list[Row]) -> Ros
             day = days_between(word, instance.start, instance.days)[0]
         elif (day := source.whole_number(row.line, word, "the day")) >= instance.days:
             raise LocatedError(f"day {day} is outside 0 to {instance.days - 1}")
-        return nurse, day, shift_of(instance, spellings, shift, nurse, day)
+        return (
+            nurse,
+            day,
+            shift_of(instance, spellings, codes.decoded(nurse, day, shift), nurse, day),
+        )
 
     cells, days = list_cells(source, rows, read), range(instance.days)
     return {n: [cells.get((n, day), (0, None))[1] for day in days] for n in instance.nurses}

@@ -24,6 +24,8 @@ def read_ward(source: Source, data: dict[str, Any]) -> RosterInstance:
     lowered, stated, broken = lower_ward(parts, absent=(), name=own.name or source.path.stem)
     report_idle_keys(parts)
     instance = with_words(lowered, stated)
+    if own.history and own.cyclic:
+        raise source.error_in_data(("history",), "a cyclic ward is its own history")
     if own.history:
         return with_history(instance, source.path.parent / own.history)
     report_history(source.path, broken)
