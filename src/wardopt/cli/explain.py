@@ -26,14 +26,14 @@ def explain_command(
     loaded = shared.open_instance(instance, param, case)
     check_targets(loaded, out or [], "summary")
     with output.live_progress(quiet=True):
-        found = explain(loaded, time_limit=time_limit)
+        found = explain(loaded, time_limit=time_limit, relax=True if out else None)
     relaxed, result = found.relaxed, found.result
     if relaxed is not None and result is not None:
         save(relaxed, result, out or [], "summary")
     elif out:
         output.notice("There is no relaxed answer to save.")
     if json:
-        words = ("status", "headline", "reasons", "minimal", "relaxations", "cheapest")
+        words = ("status", "headline", "shortages", "reasons", "minimal", "relaxations", "cheapest")
         data = {key: getattr(found, key) for key in words}
         parts = {"conflict": found.conflict, "relaxed": relaxed, "result": result}
         output.print_json(data | {key: part and part.to_dict() for key, part in parts.items()})

@@ -1,12 +1,13 @@
 """Why an instance has no feasible answer, and what would give it one."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from wardopt.core.instance import Instance
 from wardopt.core.result import Result
 
-_MOST_SHOWN = 25
+_MOST_SHOWN, _MOST_SHOWN_AFTER_A_SHORTAGE = 25, 4
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Explanation:
         relaxed: The instance without it.
         cheapest: Proven: no relaxation gives up less.
         result: The best answer found for `relaxed`.
+        shortages: Where more hours are needed than can be worked, the worst first. If there are
+            any, `str()` gives them, and only the first lines of the rest.
     """
 
     status: Literal["infeasible", "feasible", "unknown"]
@@ -34,20 +37,22 @@ class Explanation:
     relaxed: Instance | None = None
     cheapest: bool = False
     result: Result | None = None
+    shortages: tuple[str, ...] = ()
 
     def __str__(self) -> str:
-        lines = [self.headline]
-        if self.reasons:
+        most = _MOST_SHOWN_AFTER_A_SHORTAGE if self.shortages else _MOST_SHOWN
+        lines = [self.headline, *self.shortages[1:most]]
+        if self.reasons and (self.minimal or not self.shortages):
             proof = (
                 "none can be left out" if self.minimal else "the time ran out, so some may be spare"
             )
-            lines += ["", f"These can't all hold ({proof}):", *_bullets(self.reasons)]
+            lines += ["", f"These can't all hold ({proof}):", *bullets(self.reasons, most)]
         if self.relaxations:
             kind = "The cheapest way out" if self.cheapest else "A way out, not proven the cheapest"
-            lines += ["", f"{kind}:", *_bullets(self.relaxations)]
+            lines += ["", f"{kind}:", *bullets(self.relaxations, most)]
         return "\n".join(lines)
 
 
-def _bullets(sentences: tuple[str, ...]) -> list[str]:
-    more = [f"- and {len(sentences) - _MOST_SHOWN} more"] * (len(sentences) > _MOST_SHOWN)
-    return [*(f"- {sentence}" for sentence in sentences[:_MOST_SHOWN]), *more]
+def bullets(sentences: Sequence[str], most: int = _MOST_SHOWN) -> list[str]:
+    more = [f"- and {len(sentences) - most} more"] * (len(sentences) > most)
+    return [*(f"- {sentence}" for sentence in sentences[:most]), *more]

@@ -302,7 +302,9 @@ class FullProblem(ABC, Generic[InstanceType]):
         """Where a violation is, in words."""
         return ", ".join(f"{key} {value}" for key, value in where.items())
 
-    def explain(self, instance: InstanceType, seconds: float, relax: bool) -> "Explanation | None":
+    def explain(
+        self, instance: InstanceType, seconds: float, relax: bool | None
+    ) -> "Explanation | None":
         """More than its methods' messages say about an instance that may be infeasible."""
         return None
 

@@ -32,5 +32,7 @@ class ModelledProblem(FullProblem[InstanceType]):
     ) -> Iterable[Any]:
         return rivals(instance, proven, moment)
 
-    def explain(self, instance: InstanceType, seconds: float, relax: bool) -> "Explanation | None":
-        return explain(instance, seconds, relax)
+    def explain(
+        self, instance: InstanceType, seconds: float, relax: bool | None
+    ) -> "Explanation | None":
+        return explain(instance, seconds, relax is not False)

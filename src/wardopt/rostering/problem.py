@@ -210,7 +210,9 @@ class Rostering(FullProblem[RosterInstance]):
             for key, value in where.items()
         )
 
-    def explain(self, instance: RosterInstance, seconds: float, relax: bool) -> "Explanation":
+    def explain(
+        self, instance: RosterInstance, seconds: float, relax: bool | None
+    ) -> "Explanation":
         return explain(instance, seconds, relax)
 
     def strategy_for(self, instance: RosterInstance, method: str, strategy: Any) -> Any:

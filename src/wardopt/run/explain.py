@@ -11,14 +11,15 @@ DEFAULT_SECONDS = 60.0
 
 
 def explain(
-    instance: Instance | Declaration, *, time_limit: float | None = None, relax: bool = True
+    instance: Instance | Declaration, *, time_limit: float | None = None, relax: bool | None = True
 ) -> Explanation:
     """Find a minimal set of hard rules that conflict, and the cheapest way to relax the instance.
 
     Args:
         instance: One that may be infeasible.
         time_limit: Seconds for all of it; 60 by default.
-        relax: Whether to solve the relaxed instance too.
+        relax: Whether to solve the relaxed instance too. With None it is solved, unless a shortage
+            of hours has explained the instance already.
 
     Returns:
         For rosters, all of that. For other problems, only the cause that their method gives.

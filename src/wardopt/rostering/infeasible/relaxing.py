@@ -7,7 +7,7 @@ from wardopt.core.result import Result
 from wardopt.io.validation import revised
 from wardopt.rostering.evaluator import evaluate
 from wardopt.rostering.infeasible.clock import SMALL, Clock, size_of
-from wardopt.rostering.infeasible.requirements import Parts, nurse_of, restricted
+from wardopt.rostering.infeasible.requirements import Parts, nurse_of, parts_of, restricted
 from wardopt.rostering.instance import RosterInstance
 from wardopt.rostering.rules import Cell, Count, Cover, Rule, count_terms
 
@@ -54,6 +54,22 @@ def cheapest_relaxation(instance: RosterInstance, parts: Parts, clock: Clock) ->
         all(one.cheapest for one in found),
         any(one.is_needed for one in found),
     )
+
+
+def least_shortage(instance: RosterInstance, clock: Clock) -> list[tuple[Rule, Rule | None]]:
+    """The demands that give way in a roster that keeps all other hard rules, and what is left.
+
+    They are as few nurses short as was found in the time, and empty if no such roster was.
+    """
+    hard = [rule for rule in instance.rules if rule.hard]
+    demands = [part for rule in hard if _is_cover(rule) for part in parts_of(instance, rule)]
+    priced = _priced(instance, demands, [1] * len(demands))
+    kept = (rule for rule in hard if not _is_cover(rule))
+    result = _least(revised(priced, rules=[*priced.rules, *kept]), clock, clock.left, None)
+    if (roster := result.decision) is None or not result.feasible:
+        return []
+    short = (demands[int(miss.rule)] for miss in evaluate(priced, roster).violations)
+    return [(part, _eased(instance, part, roster)) for part in short]
 
 
 def _relaxed(

@@ -26,7 +26,7 @@ _SIMPLEST_FIRST = (Cell, Count, Run, Pattern, Cover)
 
 def requirements(instance: RosterInstance) -> list[Rule]:
     """One nurse or one day each, and one limit. The search prefers those that come first."""
-    parts = [part for rule in instance.rules if rule.hard for part in _parts(instance, rule)]
+    parts = [part for rule in instance.rules if rule.hard for part in parts_of(instance, rule)]
     return sorted(
         parts,
         key=lambda part: (
@@ -86,7 +86,12 @@ def restricted(
     return instance.replace(totals=totals, **fields | changes)
 
 
-def _parts(instance: RosterInstance, rule: Rule) -> Iterator[Rule]:
+def is_head_count(cover: Cover) -> bool:
+    """Whether it counts nurses, as a demand does, and doesn't weigh some against others."""
+    return all(term.coefficient >= 0 or getattr(term, "after", ()) for term in cover_terms(cover))
+
+
+def parts_of(instance: RosterInstance, rule: Rule) -> Iterator[Rule]:
     nurses = nurses_of(instance, rule)
     if isinstance(rule, Cell):
         cells = product(nurses, days_of(instance, rule))

@@ -1,14 +1,15 @@
 """Requirements in the ward's own names and dates."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cached_property, partial
 
 from wardopt.rostering.infeasible.requirements import nurse_of, span_of
 from wardopt.rostering.instance import RosterInstance, day_name, days_of, nurses_of
 from wardopt.rostering.labels import posts_of
 from wardopt.rostering.rules import OFF, Cell, Count, Cover, Pattern, Rule, Run, cover_terms
-from wardopt.rostering.ward.schema import fair_measure, name_of
+from wardopt.rostering.ward.clock.ward import Ward
+from wardopt.rostering.ward.schema import fair_measure, name_of, team_in_words
 from wardopt.rostering.ward.stated import stated_ward
 
 Shifts = Sequence[str | None]
@@ -39,9 +40,23 @@ class Words:
         self._kinds = _kinds(instance)
         self._posts = posts_of(instance)
 
+    def team(self, nurses: Collection[str]) -> str:
+        """As a ward's demand names these nurses, or else by their own names."""
+        names = [nurse for nurse in self._instance.nurses if nurse in nurses]
+        return self._team_names.get(frozenset(nurses)) or listed(names or ["nobody"])
+
+    @cached_property
+    def _team_names(self) -> dict[frozenset[str], str]:
+        instance = self._instance
+        if (stated := stated_ward(instance)) is None:
+            return {}
+        ward = Ward(stated, dict.fromkeys(instance.nurses, [OFF] * instance.days))
+        named = filter(None, (entry.nurses for entry in stated.file.demand))
+        return {frozenset(ward.team(words)): team_in_words(words) for words in named}
+
     def headline(self, parts: Sequence[Rule]) -> str:
-        if shortage := self._shortage([part for part in parts if not isinstance(part, Cell)]):
-            return shortage[0].upper() + shortage[1:]
+        if shortage := self.shortage([part for part in parts if not isinstance(part, Cell)]):
+            return shortage
         nurses = set(map(nurse_of, parts))
         alone = f" for {_people([nurse])}" if len(nurses) == 1 and (nurse := nurses.pop()) else ""
         rules = listed(map(repr, dict.fromkeys(part.name for part in parts)))
@@ -55,7 +70,7 @@ class Words:
             return ""
         return f" {'from' if len(days) > 2 else 'on'} {self._days(days)}"
 
-    def _shortage(self, parts: Sequence[Rule]) -> str | None:
+    def shortage(self, parts: Sequence[Rule]) -> str | None:
         """A day that is short of nurses gets its own sentence, since that is the usual cause."""
         covers = [p for p in parts if isinstance(p, Cover) and p.coefficient == 1 and not p.plus]
         shifts = [shift for cover in covers for shift in cover.shifts]
@@ -76,7 +91,8 @@ class Words:
             state = f"not ruled out by {listed(map(repr, causes), 'or')}"
         who = f"only {free} {'is' if free == 1 else 'are'}" if free else "nobody is"
         needs = listed(f"{cover.min} {self._post(cover)}" for cover in covers)
-        return f"{self._days(days)} needs {needs}; {who} {state}."
+        when = self._days(days)
+        return f"{when[0].upper()}{when[1:]} needs {needs}; {who} {state}."
 
     def reasons(self, parts: Sequence[Rule]) -> Iterator[str]:
         """Parts that differ only in their days, and then only in their nurses, share a sentence."""
@@ -168,7 +184,7 @@ class Words:
         return str(amount)
 
     def _post(self, cover: Cover) -> str:
-        among = "" if cover.nurses is None else f" among {listed(cover.nurses or ['nobody'])}"
+        among = "" if cover.nurses is None else f" among {self.team(cover.nurses)}"
         return (cover.note or self._where(cover)) + among
 
     def _where(self, cover: Cover) -> str:
