@@ -72,14 +72,15 @@ def test_what_went_wrong_on_the_frozen_days_is_reported_and_does_not_block_the_r
     assert (done.result.status, [found.rule for found in done.broken]) == ("optimal", ["cover"])
 
 
-def test_an_absence_from_a_ward_is_leave_and_a_heuristic_can_mend_it():
+def test_an_absence_from_a_ward_is_sickness_and_a_heuristic_can_mend_it():
     ward = wardopt.read(TEMPLATE)
     old = wardopt.solve(ward).decision
     days = [date(2027, 3, 9), "10 March 2027..12 March 2027"]
     done = reroster(ward, old, {"Ana": days}, "2027-03-07", "anneal", iterations=300_000)
     assert all(done.result.decision[nurse][:7] == old[nurse][:7] for nurse in old)
+    sick = ", ".join(f'2027-03-{d + 1:02} = "{old["Ana"][d] or "off"}"' for d in range(8, 12))
     Path("w.toml").write_text(
-        TEMPLATE.read_text().replace('"Ana", c', '"Ana", leave = "2027-03-09..2027-03-12", c')
+        TEMPLATE.read_text().replace('"Ana", c', f'"Ana", sick = {{ {sick} }}, c')
     )
     check = wardopt.evaluate(wardopt.read("w.toml"), done.result.decision)
     changed = (done.changes["reason"] == "changed").sum()

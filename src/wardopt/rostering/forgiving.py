@@ -1,39 +1,139 @@
-"""The hard rules, eased so that what went wrong on frozen days leaves the rest a roster."""
+"""Eases the hard rules, so that only a shortage of nurses can make a re-rostering infeasible.
 
-from collections import defaultdict
-from collections.abc import Iterator
+What went wrong on frozen days, and what an absence breaks in the published roster, gets a heavy
+price in place of a ban. It is then mended where it can be, and else stays broken. Only the demands
+for nurses stay hard throughout the days that can change.
+"""
+
+from collections.abc import Collection, Iterator, Mapping
 from itertools import product
 
 from wardopt.rostering.evaluator import evaluate
+from wardopt.rostering.infeasible.requirements import is_head_count, parts_of
 from wardopt.rostering.instance import RosterInstance, days_of, nurses_of
 from wardopt.rostering.roster import Roster
-from wardopt.rostering.rules import OFF, Cell, Cover, Rule, Term
+from wardopt.rostering.rules import (
+    OFF,
+    Cell,
+    Count,
+    Cover,
+    Pattern,
+    Rule,
+    Term,
+    amounts_of,
+    count_terms,
+)
+
+Away = Mapping[str, Collection[int]]
+"""Each absent nurse's days."""
 
 
-def forgiving(instance: RosterInstance, past: Roster, frozen: int, weight: int) -> Iterator[Rule]:
-    """A nurse's rule that `past` breaks on its first `frozen` days gets the `weight`."""
+def credited(instance: RosterInstance, published: Roster, away: Away) -> RosterInstance:
+    """For plain primitives: no count asks a nurse to make up for the shifts that she misses.
+
+    Her minimum falls by what those shifts added. A maximum rises where her day off adds more.
+    """
+
+    def eased(rule: Count, nurse: str) -> Count:
+        lost = [
+            amounts.get(published[nurse][day], 0) - amounts.get(OFF, 0)
+            for term in count_terms(rule)
+            for amounts in [amounts_of(term)]
+            for day in {*days_of(instance, term)}.intersection(away[nurse])
+        ]
+        low = None if rule.min is None else rule.min - sum(max(size, 0) for size in lost)
+        high = None if rule.max is None else rule.max - sum(min(size, 0) for size in lost)
+        return rule.replace(nurses=[nurse], min=low, max=high)
+
+    rules: list[Rule] = []
+    for rule in instance.rules:
+        staff = nurses_of(instance, rule)
+        if not isinstance(rule, Count) or away.keys().isdisjoint(staff):
+            rules.append(rule)
+            continue
+        rules += (eased(rule, nurse) for nurse in staff if nurse in away)
+        if present := [nurse for nurse in staff if nurse not in away]:
+            rules.append(rule.replace(nurses=present))
+    return instance.replace(rules=rules)
+
+
+def forgiving(
+    instance: RosterInstance, start: Roster, absent: Collection[str], frozen: int, weight: int
+) -> Iterator[Rule]:
+    """The rules, with the `weight` on those parts of hard ones that are excused.
+
+    Args:
+        instance: With the absences.
+        start: The published roster, with the absences as days off.
+        absent: Their nurses.
+        frozen: How many days can't change.
+        weight: The price of what stays broken.
+    """
+    rules = [eased for rule in instance.rules for eased in _after(instance, rule, start, frozen)]
+    excused = _excused(instance, rules, start, absent, frozen)
+    for position, rule in enumerate(rules):
+        if position not in excused:
+            yield rule
+            continue
+        whole = rule
+        if not isinstance(rule, Cover):
+            staff = nurses_of(instance, rule)
+            if others := [nurse for nurse in staff if nurse not in excused[position]]:
+                yield rule.replace(nurses=others)
+            whole = rule.replace(nurses=[nurse for nurse in staff if nurse in excused[position]])
+        for part in parts_of(instance, whole):
+            yield from _priced_where_broken(instance, part, start, weight)
+
+
+def _priced_where_broken(
+    instance: RosterInstance, part: Rule, start: Roster, weight: int
+) -> Iterator[Rule]:
+    """A banned sequence stays banned from every day on which `start` doesn't have it."""
+
+    def is_broken(rule: Rule) -> bool:
+        return bool(evaluate(instance.model_copy(update={"rules": (rule,)}), start).violations)
+
+    if not is_broken(part):
+        yield part
+    elif isinstance(part, Pattern) and part.max == 0 and part.carry is None and not part.plus:
+        every = range(1 - part.length, instance.days - part.length + 1)
+        starts = every if part.starts is None else part.starts
+        broken = [day for day in starts if is_broken(part.replace(starts=[day]))]
+        yield part.replace(starts=broken, weight=weight)
+        yield part.replace(starts=[day for day in starts if day not in broken])
+    else:
+        yield part.replace(weight=weight)
+
+
+def _after(instance: RosterInstance, rule: Rule, start: Roster, frozen: int) -> Iterator[Rule]:
+    """Without a hard cover's or cell's frozen days."""
+    if rule.hard and frozen and isinstance(rule, Cover):
+        yield from _cover_after(instance, rule, start, frozen)
+    elif rule.hard and frozen and isinstance(rule, Cell):
+        yield rule.replace(days=[day for day in days_of(instance, rule) if day >= frozen])
+    else:
+        yield rule
+
+
+def _excused(
+    instance: RosterInstance, rules: list[Rule], start: Roster, absent: Collection[str], frozen: int
+) -> dict[int, set[str | int]]:
+    """By a rule's position: the nurses for whom it gives way. A cover has none."""
     numbered = [
         rule.model_copy(update={"name": str(position)})
-        for position, rule in enumerate(instance.rules)
-        if rule.hard and frozen and not isinstance(rule, Cell | Cover)
+        for position, rule in enumerate(rules)
+        if rule.hard and not isinstance(rule, Cell)
+        if not (isinstance(rule, Cover) and is_head_count(rule))
     ]
-    excused: dict[int, set[str | int]] = defaultdict(set)
-    for miss in evaluate(instance.model_copy(update={"rules": numbered}), past).violations:
-        rule = instance.rules[int(miss.rule)]
+    excused: dict[int, set[str | int]] = {}
+    for miss in evaluate(instance.model_copy(update={"rules": numbered}), start).violations:
+        rule, nurse = rules[int(miss.rule)], miss.where.get("nurse")
         first = min(getattr(rule, "days", None) or getattr(rule, "starts", None) or [0])
-        if int(miss.where.get("day", first)) < frozen:
-            excused[int(miss.rule)].add(miss.where["nurse"])
-    for position, rule in enumerate(instance.rules):
-        if rule.hard and frozen and isinstance(rule, Cover):
-            yield from _cover_after(instance, rule, past, frozen)
-        elif rule.hard and frozen and isinstance(rule, Cell):
-            yield rule.replace(days=[day for day in days_of(instance, rule) if day >= frozen])
-        elif position in excused:
-            staff = nurses_of(instance, rule)
-            yield rule.replace(nurses=[n for n in staff if n not in excused[position]])
-            yield rule.replace(nurses=[n for n in staff if n in excused[position]], weight=weight)
-        else:
-            yield rule
+        if nurse is None and absent:
+            excused[int(miss.rule)] = set()
+        elif nurse is not None and (nurse in absent or int(miss.where.get("day", first)) < frozen):
+            excused.setdefault(int(miss.rule), set()).add(nurse)
+    return excused
 
 
 def _cover_after(

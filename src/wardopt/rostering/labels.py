@@ -5,6 +5,12 @@ from typing import NamedTuple
 from wardopt.rostering.instance import RosterInstance
 from wardopt.rostering.ward.stated import stated_ward
 
+CHANGE, CHANGE_NOTE = "change", "keeps what the published roster gave her"
+"""The name and the note of the cells by which a re-rostering holds on to the published roster."""
+
+_LONGEST_WHOLE_POST, _SHORTEST_MARK = 4, 3
+"""Letters. A longer name is shortened, so that a week still fits a terminal."""
+
 
 class Week(NamedTuple):
     """Weekdays count from Monday as 0."""
@@ -19,7 +25,7 @@ class Held(NamedTuple):
     shift: str
     post: str
     mark: str
-    """The fewest first letters that tell the post from the others."""
+    """Its name, or enough first letters to read it by, and to tell it from the others."""
 
 
 def week_of(instance: RosterInstance) -> Week:
@@ -32,7 +38,8 @@ def posts_of(instance: RosterInstance) -> dict[str, Held]:
     shifts, posts = _shifts_and_posts(instance)
 
     def mark(post: str) -> str:
-        starts = (post[:length] for length in range(1, len(post)))
+        is_long = len(post) > _LONGEST_WHOLE_POST
+        starts = (post[:length] for length in range(_SHORTEST_MARK, len(post) if is_long else 0))
         return next((s for s in starts if sum(own.startswith(s) for own in posts) == 1), post)
 
     held = {f"{shift}/{post}": Held(shift, post, mark(post)) for shift in shifts for post in posts}
@@ -59,5 +66,6 @@ def _shifts_and_posts(instance: RosterInstance) -> tuple[list[str], list[str]]:
 
 
 def key_to(posts: dict[str, Held]) -> str:
-    marks = dict.fromkeys(f"{held.mark} is {held.post}" for held in posts.values())
-    return f"Posts: {', '.join(marks)}."
+    """Empty if no post's name is shortened."""
+    marks = dict.fromkeys(f"{h.mark} is {h.post}" for h in posts.values() if h.mark != h.post)
+    return f"Posts: {', '.join(marks)}." if marks else ""

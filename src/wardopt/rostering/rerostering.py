@@ -18,15 +18,20 @@ from wardopt.modelling.replaying import retwisted
 from wardopt.modelling.twisted import Twisted, joined, untwisted
 from wardopt.modelling.twisted import split as split_decision
 from wardopt.modelling.vocabulary import Measure
-from wardopt.rostering.forgiving import forgiving
+from wardopt.rostering.forgiving import credited, forgiving
+from wardopt.rostering.formats.published import read_published
+from wardopt.rostering.infeasible.explanation import what_is_short
 from wardopt.rostering.instance import (
     RosterInstance,
     date_of,
     days_of,
     nurses_of,
 )
+from wardopt.rostering.labels import CHANGE, CHANGE_NOTE
 from wardopt.rostering.roster import Roster
 from wardopt.rostering.rules import LARGEST, OFF, Cell, Rule
+from wardopt.rostering.ward.marks import Marks
+from wardopt.rostering.ward.schema import ABSENT
 from wardopt.rostering.ward.text import split
 from wardopt.run.plan import MethodArgument
 from wardopt.run.solve import solve
@@ -35,6 +40,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Away = dict[str, set[int]]
+
+_BROKEN_RULE_FACTOR = 100
+"""A hard rule that stays broken costs so many times the heaviest weight, so it is mended first."""
 
 
 class Difference(NamedTuple):
@@ -53,7 +61,8 @@ class Rerostering:
     Attributes:
         instance: With the rules "absent", "frozen" and "change", for any method or comparison.
         result: Of solving that.
-        broken: Hard rules that the new roster breaks, because the frozen days already did.
+        broken: Hard rules that the new roster breaks, because an absence or the frozen days did,
+            beyond mending.
     """
 
     instance: RosterInstance | Twisted
@@ -89,6 +98,9 @@ def reroster(
 ) -> Rerostering:
     """Mend a roster: the least penalty, plus `change_weight` for each cell that changes.
 
+    An absent nurse is credited with the shifts that she was to work. The result is infeasible only
+    if the demands can't be met, and its message then says what is short.
+
     Args:
         instance: The one that the roster was made for. A twist on it is kept, and the changes are
             a part of its `penalty`.
@@ -109,14 +121,18 @@ def reroster(
     if not isinstance(ward := untwisted(given), RosterInstance):
         raise InputError(f"re-rostering needs a rostering instance, not {given!r:.60}")
     twisted = given if isinstance(given, Twisted) else None
-    decision = decision_from(given, published)
+    decision, marks = (
+        (decision_from(twisted, published), Marks()) if twisted else read_published(ward, published)
+    )
     old, added = split_decision(twisted, decision) if twisted else (decision, {})
-    mending = _mending(ward, old, absences, frozen_until, change_weight)
+    mending = _mending(ward, old, marks, absences, frozen_until, change_weight)
     whole = _with_the_twist(twisted, mending.instance) if twisted else mending.instance
     settings.setdefault(
         "initial", joined(twisted, mending.start, added) if twisted else mending.start
     )
     result = solve(whole, method, **settings)
+    if result.status == "infeasible" and (short := what_is_short(mending.instance, result.limits)):
+        result = result.replace(message=f"{result.message}\n{short}".strip())
 
     new, judged = result.decision or decision, mending.judged
     new = split_decision(twisted, new)[0] if twisted else new
@@ -137,6 +153,7 @@ class _Mending(NamedTuple):
 def _mending(
     instance: RosterInstance,
     old: Roster,
+    marks: Marks,
     absences: Mapping[str, Any] | None,
     frozen_until: int | str | date | None,
     change_weight: int | None,
@@ -150,19 +167,17 @@ def _mending(
     if type(weight) is not int or not 0 <= weight <= LARGEST:
         raise InputError(f"the weight of a change is a whole number from 0 up, not {weight!r}")
 
-    ward, added = split(instance)
-    # In a ward file an absence is leave, which also lowers her contract and her fair shares.
-    on_leave = ward.with_leave(away).lower(added) if ward and away else instance
-    base = _with_absences(on_leave, away)
+    base = _with_absences(instance, old, marks, away)
     start = {n: [OFF if d in away.get(n, ()) else s for d, s in enumerate(old[n])] for n in old}
-    past = {nurse: start[nurse][:frozen_days] + old[nurse][frozen_days:] for nurse in old}
-    rules = [*forgiving(base, past, frozen_days, min(100 * max(heaviest, weight, 1), LARGEST))]
+    off = {(nurse, day) for nurse in away for day in away[nurse]} | marks.words.keys()
+    price = min(_BROKEN_RULE_FACTOR * max(heaviest, weight, 1), LARGEST)
+    rules = [*forgiving(base, start, {nurse for nurse, _ in off}, frozen_days, price)]
     for nurse, row in start.items():
-        later = [day for day in range(frozen_days, instance.days) if day not in away.get(nurse, ())]
+        later = [day for day in range(frozen_days, instance.days) if (nurse, day) not in off]
         rules += _holding("frozen", nurse, row, range(frozen_days), None)
-        rules += _holding("change", nurse, row, later, weight)
+        rules += _holding(CHANGE, nurse, row, later, weight)
     mended = base.replace(rules=rules).model_copy(update={"name": f"{instance.name}, re-rostered"})
-    return _Mending(mended, start, on_leave if ward else base, away)
+    return _Mending(mended, start, base, away)
 
 
 def _with_the_twist(twisted: Twisted, mended: RosterInstance) -> Twisted:
@@ -208,8 +223,29 @@ def _days(instance: RosterInstance, given: Any, about: str) -> range:
         raise InputError(f"{about}: {error}") from None
 
 
-def _with_absences(instance: RosterInstance, away: Away) -> RosterInstance:
-    """An absent nurse is off, whatever she was to work."""
+def _with_absences(
+    instance: RosterInstance, old: Roster, marks: Marks, away: Away
+) -> RosterInstance:
+    """The `marks` are the leave and sickness that the published roster shows already."""
+    ward, added = split(instance)
+    if not away and not marks.words:
+        return instance
+    was = {n: [marks.rostered.get((n, day), s) for day, s in enumerate(old[n])] for n in old}
+    off = {nurse: {*days} for nurse, days in away.items()}
+    for nurse, day in marks.words:
+        off.setdefault(nurse, set()).add(day)
+    added = credited(_without_requests_to_work(added, off), was, off)
+    if ward is None:
+        cells = (
+            Cell(name=ABSENT, kind="require", nurses=[nurse], days=sorted(days), shifts=[OFF])
+            for nurse, days in off.items()
+        )
+        return added.replace(rules=[*added.rules, *cells])
+    sick = {nurse: {day: was[nurse][day] for day in days} for nurse, days in away.items()}
+    return ward.with_marks(marks).with_sickness(sick).lower(added)
+
+
+def _without_requests_to_work(instance: RosterInstance, away: Away) -> RosterInstance:
     rules: list[Rule] = []
     for rule in instance.rules:
         staff = nurses_of(instance, rule)
@@ -220,10 +256,6 @@ def _with_absences(instance: RosterInstance, away: Away) -> RosterInstance:
         for nurse in staff:
             present = [day for day in days_of(instance, rule) if day not in away.get(nurse, ())]
             rules.append(rule.replace(nurses=[nurse], days=present))
-    rules += [
-        Cell(name="absent", kind="require", nurses=[n], days=sorted(away[n]), shifts=[OFF])
-        for n in away
-    ]
     return instance.replace(rules=rules)
 
 
@@ -233,7 +265,6 @@ def _holding(
     by_shift: dict[str | None, list[int]] = {}
     for day in days:
         by_shift.setdefault(row[day], []).append(day)
-    return [
-        Cell(name=name, kind="require", nurses=[nurse], days=own, shifts=[shift], weight=weight)
-        for shift, own in by_shift.items()
-    ]
+    like = Cell(name=name, kind="require", nurses=[nurse], shifts=[OFF], weight=weight)
+    note = CHANGE_NOTE if name == CHANGE else ""
+    return [like.replace(days=held, shifts=[shift], note=note) for shift, held in by_shift.items()]
