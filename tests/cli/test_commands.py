@@ -29,7 +29,7 @@ def test_solve_shows_the_roster_and_saves_each_form(cli):
     done = cli("solve tiny.json --out r.json --out r.csv --out pictures/r.png")
     assert done.status == 0
     assert "auto: penalty 100, proven optimal" in done.out
-    assert "Mo Tu We" in done.out
+    assert "Mo Tu We" in " ".join(done.out.split())
     assert "auto, seed 0:" in done.err
     assert Path("pictures/r.png").exists()
     for name in ("r.json", "r.csv"):

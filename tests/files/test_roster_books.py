@@ -41,19 +41,22 @@ def test_a_roster_is_a_coloured_grid_with_totals_cover_and_violations(tiny):
         [None] * 7,
         ["on duty", 1, 1, 0, None, None, None],
         ["D", 1, 1, 0, None, None, None],
+        ["Cover is nurses there / needed.", *[None] * 6],
+        ["D", 1, 1, 0, None, None, None],
     ]
     assert rows("r.xlsx", "cover")[3] == [2, "cover", "D", 0, 1, None, 1, 0]
     assert rows("r.xlsx", "violations")[1:] == [["cover", "day 2", "0 on D, min 1", "no", 1, 100]]
     sheet = openpyxl.load_workbook("r.xlsx")["roster"]
     assert (sheet["C4"].fill.fgColor.rgb, sheet["B4"].fill.fill_type) == ("FF80B1D3", None)
-    assert sheet["E4"].value == "=COUNTA(B4:D4)"
+    assert sheet["E4"].value == "=SUM(F4)"
 
 
 def test_without_its_instance_a_roster_keeps_its_colours_and_totals(tiny):
     result = wardopt.solve(tiny, lambda instance: BEST)
     result.save("whole.xlsx", tiny)
     result.save("alone.xlsx")
-    assert rows("alone.xlsx", "roster")[1:] == [[None] * 7, *rows("whole.xlsx", "roster")[2:]]
+    whole = rows("whole.xlsx", "roster")
+    assert rows("alone.xlsx", "roster")[1:] == [[None] * 7, *whole[2:7], whole[-1]]
     assert openpyxl.load_workbook("alone.xlsx")["roster"]["C4"].fill.fgColor.rgb == "FF80B1D3"
     idle = {nurse: [None] * 3 for nurse in BEST}
     wardopt.solve(tiny, lambda instance: idle).save("idle.xlsx")
@@ -90,8 +93,8 @@ def test_an_edited_roster_goes_back_into_check_and_initial(cli):
     "text",
     [
         "Ward 3\nprinted,yesterday\n\nName,1,2,3,Total\nAna,,D,,1\nBo,D,,,1\nTotal,1,1,0,2\n",
-        ";;;;\n;;Mo;Tu;We\n;nurse;30/12/2026;31/12/2026;01/01/2027\n;Ana;;D;\n;Bo;D;;\n",
-        "Name,Mo,Di,Mi,Summe\nAna,,D,,1\nBo,D,,,1\n",
+        ";;;;\n;;We;Th;Fr\n;nurse;30/12/2026;31/12/2026;01/01/2027\n;Ana;;D;\n;Bo;D;;\n",
+        "Name,Mi,Do,Fr,Summe\nAna,,D,,1\nBo,D,,,1\n",
         "Ward 3\nNurse,Date,Shift\nAna,31 Dec 2026,D\nBo,2026-12-30,D\nTotal,,2\n",
     ],
 )
@@ -169,7 +172,7 @@ def test_odd_names_are_shown_as_typed_and_survive_a_round_trip(cli):
         assert wardopt.read_solution(instance, name) == result.decision
     cells = [cell for sheet in openpyxl.load_workbook("r.xlsx") for row in sheet for cell in row]
     formulas = {cell.value.split("(")[0] for cell in cells if cell.data_type == "f"}
-    assert formulas == {"=COUNTA", "=SUMPRODUCT"}
+    assert formulas == {"=SUM", "=SUMPRODUCT"}
     assert set(ODD_NAMES) <= {cell.value for cell in cells}
     instance.save("odd.json")
     shown = cli("solve odd.json --method anneal --iterations 9").out

@@ -96,7 +96,8 @@ def test_the_picture_shows_each_cell_and_belongs_to_its_instance(tiny):
     result = wardopt.solve(tiny, lambda instance: BEST)
     figure = wardopt.plot(tiny, result, "r.png")
     assert Path("r.png").read_bytes().startswith(b"\x89PNG")
-    assert figure.axes[0].images[0].get_array().tolist() == [[0, 1, 0], [1, 0, 0]]
-    assert [bar.get_height() for bar in figure.axes[2].patches] == [0, 0, 100]
+    is_coloured = figure.axes[0].images[0].get_array().min(axis=2) < 1
+    assert is_coloured.tolist() == [[False, True, False], [True, False, False]]
+    assert [bar.get_height() for bar in figure.axes[-1].patches] == [0, 0, 100]
     with pytest.raises(wardopt.InputError, match="another instance"):
         wardopt.plot(tiny.replace(rules=[]), result)

@@ -7,6 +7,10 @@ from wardopt.rostering.labels import plain_shifts, posts_of
 
 _FEW = ("#80B1D3", "#FDB462", "#BEBADA", "#B3DE69", "#FB8072", "#8DD3C7", "#FCCDE5", "#FFFFB3")
 """From Brewer's Set3."""
+MARK_COLOURS = {"leave": "#D9D9D9", "sick": "#F4B6B6"}
+WEEKEND, HOLIDAY = "#E9EDF2", "#FBF0CF"
+SHORT, OVER = "#F8C9C4", "#FDE6BD"
+CHANGED = "#C00000"
 
 
 def shift_colours(instance: RosterInstance) -> dict[str, str]:
