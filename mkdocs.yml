@@ -78,6 +78,7 @@ nav:
       - Use your own data: files.md
       - Read an admission log: logs.md
       - Write a ward file: wards.md
+      - Plan month after month: periods.md
       - Mend a ward or a roster: infeasible.md
       - Validate your heuristic: your-heuristic.md
       - Run a program as a method: programs.md

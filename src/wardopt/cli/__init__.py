@@ -25,6 +25,7 @@ COMMANDS = {
     "report": ("study", "Write a folder's report again, from what is stored there."),
     "explain": ("explain", "Say why an instance is infeasible, and what would mend it."),
     "reroster": ("rostering", "Mend a published roster after new absences, with few changes."),
+    "next": ("rostering", "Write a ward's next period, with its history and hour accounts."),
     "new": ("files", "Write a small instance, to edit into your own."),
     "convert": ("files", "Write an instance in another format, with the same digest."),
     "schema": ("files", "Print the JSON Schema of a kind of file, for an editor."),

@@ -1,5 +1,6 @@
-"""wardopt reroster."""
+"""wardopt reroster and next."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,7 +12,8 @@ from wardopt.cli.results import check_targets, explained, save, show
 from wardopt.cli.status import Exit
 from wardopt.io.errors import InputError
 from wardopt.io.writing import ensure_writable, write_csv, writing_all
-from wardopt.rostering import Rerostering, rerostering
+from wardopt.rostering import Rerostering, next_period, rerostering
+from wardopt.rostering.infeasible.explanation import SHORT
 from wardopt.rostering.instance import RosterInstance, day_name
 from wardopt.rostering.rerostering import differences_of
 from wardopt.views.terminal import plain, table, violation_table
@@ -75,7 +77,9 @@ def reroster_command(
             change_weight=change_weight,
             **settings,
         )
-        result = explained(done.instance, done.result)
+        result = (
+            done.result if SHORT in done.result.message else explained(done.instance, done.result)
+        )
     if result.interrupted and result.solutions and not targets:
         targets.append(output.rescue_path(done.instance, ".json"))
     table = [rerostering.Difference._fields, *differences_of(done)]
@@ -92,11 +96,25 @@ def reroster_command(
     finally:
         if json:
             listed = [c._asdict() | {"date": c.date and str(c.date)} for c in differences_of(done)]
-            output.print_json({"result": result.to_dict(), "changes": listed})
+            broken = [asdict(violation) for violation in done.broken]
+            output.print_json({"result": result.to_dict(), "changes": listed, "broken": broken})
         else:
             _show(done, result)
     status = Exit.DONE if result.feasible else Exit.NOT_FEASIBLE
     raise typer.Exit(Exit.CONTRADICTION if result.disputes else status)
+
+
+def next_command(
+    instance: Annotated[Path, typer.Argument(metavar="WARD", help="This period's ward file.")],
+    roster: Annotated[Path, typer.Argument(metavar="ROSTER", help="As it was worked.")],
+    out: Annotated[Path, typer.Option("--out", metavar="FILE", help="Ends in .toml or .xlsx.")],
+    days: Annotated[
+        int | None, typer.Option("--days", metavar="N", help="[default: as many as this period]")
+    ] = None,
+) -> None:
+    ward = next_period(instance, roster, out, days=days)
+    period = f"{day_name(ward, 0)} to {day_name(ward, ward.days - 1)}"
+    output.notice(f"Saved {out}, for {period}, with the history and the closing balances.")
 
 
 def _absences(texts: list[str]) -> dict[str, list[str]]:
@@ -119,7 +137,7 @@ def _show(done: Rerostering, result: Any) -> None:
     ]
     blocks += [table(["nurse", "day", "before", "after", "reason"], rows)] * bool(rows)
     if done.broken:
-        blocks.append(plain("The frozen days leave these hard rules broken:", "yellow"))
+        blocks.append(plain("These hard rules are broken beyond mending:", "yellow"))
         blocks.append(violation_table(instance, done.broken, everything=True))
     if result.feasible:
         count = sum(cell.reason == "changed" for cell in differences_of(done))

@@ -157,7 +157,7 @@ def write_toml(path: PathArgument, data: Mapping[str, Any]) -> None:
     import tomlkit
 
     def line_by_line(table: Mapping[str, Any]) -> dict[str, Any]:
-        return {key: _inline(value) for key, value in table.items()}
+        return {key: inline(value) for key, value in table.items()}
 
     lists = [k for k, v in data.items() if v and isinstance(v, list) and isinstance(v[0], dict)]
     tables = {key: [*map(line_by_line, data[key])] for key in lists}
@@ -167,17 +167,18 @@ def write_toml(path: PathArgument, data: Mapping[str, Any]) -> None:
 
 
 def toml_value(value: Any) -> str:
-    return str(_inline(value).as_string())
+    return str(inline(value).as_string())
 
 
-def _inline(value: Any) -> Any:
+def inline(value: Any) -> Any:
+    """As a tomlkit item that stays on one line."""
     import tomlkit
 
     if isinstance(value, dict):
-        (table := tomlkit.inline_table()).update({str(k): _inline(v) for k, v in value.items()})
+        (table := tomlkit.inline_table()).update({str(k): inline(v) for k, v in value.items()})
         return table
     if isinstance(value, list | tuple):
-        (array := tomlkit.array()).extend(map(_inline, value))
+        (array := tomlkit.array()).extend(map(inline, value))
         return array
     return tomlkit.item(value)
 

@@ -1,5 +1,6 @@
 """Nurse rostering: declare an instance from five kinds of rule, or generate one."""
 
+from wardopt.rostering.following import next_period
 from wardopt.rostering.generator import generate
 from wardopt.rostering.incremental.roster import IncrementalRoster
 from wardopt.rostering.instance import RosterInstance
@@ -30,5 +31,6 @@ __all__ = [
     "Run",
     "Term",
     "generate",
+    "next_period",
     "reroster",
 ]
