@@ -58,6 +58,8 @@ _FINEST_GRID = 10**9
 MOST_VALUES = 100_000
 """That an expression may have for them to be listed, as an index or in `count_distinct`."""
 NODES_BETWEEN_LOOKS = 2048
+_WIDE_NODE = 256
+"""A node with so many numbers, such as a long table, is enough work for a look by itself."""
 
 WATCH: ContextVar[Callable[[], None]] = ContextVar("watch", default=lambda: None)
 """Called after so many nodes, while a graph is built or checked. See `builder.watching`."""
@@ -107,9 +109,9 @@ _BINARY = Span(0, 1, 1)
 
 def span_of(node: Node, spans: Sequence[Span]) -> Span:
     """From its children's, by interval arithmetic. `spans` are those of all earlier nodes."""
-    if len(spans) % NODES_BETWEEN_LOOKS == 0:
-        WATCH.get()()
     kind, children, numbers, constant, keys = node
+    if len(spans) % NODES_BETWEEN_LOOKS == 0 or len(numbers) >= _WIDE_NODE:
+        WATCH.get()()
     match kind:
         case "sum":
             if constant == 1 and numbers == (-1,) and spans[children[0]] is _BINARY:
