@@ -191,7 +191,8 @@ def test_cbc_is_called_with_its_gaps_and_tolerances(tiny, monkeypatch):
     monkeypatch.setattr(
         subprocess, "Popen", lambda args, **k: calls.append(args) or usual(args, **k)
     )
-    assert wardopt.solve(tiny, "milp", solver="CBC", time_limit=7).status == "optimal"
+    # With threads, about one run of CBC in a thousand hangs until it is left behind.
+    assert wardopt.solve(tiny, "milp", solver="CBC", time_limit=7, threads=1).status == "optimal"
     (line,) = (" ".join(call) for call in calls if "cbc" in call[0])
     assert all(part in line for part in ("-sec 7", "-ratioGap 0.0", "-integerTolerance 1e-09"))
 
