@@ -39,7 +39,7 @@ _DAYS_A_PAGE, _ROWS_A_PAGE = 45, 80
 """Beyond these, one page would be too small to read."""
 _A4 = 9
 _DAY_WIDTH = 5
-"""Characters. It holds "leave"; a date or a shift with a post is shrunk to fit."""
+"""Characters. It holds "leave" or a date; a shift with a post is shrunk to fit."""
 _MOST_IN_A_FORMULA = 500
 """Nurses. A formula lists who counts, and may have 8,192 characters."""
 
@@ -115,7 +115,7 @@ class _GridSheet:
             look: dict[str, Any] = {"align": "center"} | self._ground(day)
             if not self._is_outline:
                 self._put(_TOP - 2, day + 1, WEEKDAYS[pinup.weekday(day)], **look)
-            look |= {"num_format": "d mmm", "shrink": True} if instance.start else {}
+            look |= {"num_format": "d mmm", "font_size": 9} if instance.start else {}
             self._put(_TOP - 1, day + 1, date_of(instance, day) or day, **HEADER | look)
 
     def _cells(self) -> None:
