@@ -13,9 +13,8 @@ from wardopt.cli.status import Exit
 from wardopt.io.errors import InputError
 from wardopt.io.writing import ensure_writable, write_csv, writing_all
 from wardopt.rostering import Rerostering, next_period, rerostering
-from wardopt.rostering.infeasible.explanation import SHORT
 from wardopt.rostering.instance import RosterInstance, day_name
-from wardopt.rostering.rerostering import differences_of
+from wardopt.rostering.rerostering import differences_of, names_its_shortage
 from wardopt.views.terminal import plain, table, violation_table
 from wardopt.views.wording import counted
 
@@ -77,9 +76,7 @@ def reroster_command(
             change_weight=change_weight,
             **settings,
         )
-        result = (
-            done.result if SHORT in done.result.message else explained(done.instance, done.result)
-        )
+        result = done.result if names_its_shortage(done) else explained(done.instance, done.result)
     if result.interrupted and result.solutions and not targets:
         targets.append(output.rescue_path(done.instance, ".json"))
     table = [rerostering.Difference._fields, *differences_of(done)]

@@ -23,6 +23,7 @@ from wardopt.rostering.formats.published import read_published
 from wardopt.rostering.instance import MOST_DAYS, RosterInstance
 from wardopt.rostering.ward import schema
 from wardopt.rostering.ward.accounts import closing_balances, is_account
+from wardopt.rostering.ward.clock.calendar import days_spanned
 from wardopt.rostering.ward.clock.ward import OFF, Ward
 from wardopt.rostering.ward.marks import SICK, Marks
 from wardopt.rostering.ward.stated import stated_ward
@@ -33,6 +34,8 @@ Table = MutableMapping[str, Any]
 
 _LEAST_HISTORY = 14
 """Days. It holds a week with the nights that reach into it, and any rule's longest rest."""
+_SHIFT_REACH = 2
+"""Days. A shift ends by the end of the next day, so one from so long before can still matter."""
 _DECIMALS = 3
 """Of a balance: enough to give back its whole minutes."""
 _COUNTING = ("hours", "count", "weekends", "fair")
@@ -91,7 +94,7 @@ def next_period(
     _carry_history(document, worked, marks)
     _carry_totals(document, worked, stated)
 
-    ensure_writable(target)
+    ensure_writable(target)  # makes the folder, through which `include` is then read
     following = Source(target, tomlkit.dumps(document))
     instance = read_document(following, following.toml(), {})
     assert isinstance(instance, RosterInstance)
@@ -176,13 +179,13 @@ def _carry_history(document: Table, ward: Ward, marks: Marks) -> None:
 def _looking_back(file: schema.WardFile) -> Iterator[int]:
     """For each rule, the days of history that it can need."""
     for rule in file.rule:
-        yield (getattr(rule, "rolling", None) or 0) + len(getattr(rule, "sequence", ())) + 2
+        yield days_spanned(rule) + _SHIFT_REACH
         if isinstance(rule, schema.Consecutive):
             is_weekly = schema.means_weekends(rule, [shift.name for shift in file.shift])
             units = max(rule.min or 0, rule.max or 0) + 1
             yield min(7 * (units + 1) if is_weekly else units, MOST_DAYS)
         elif isinstance(rule, schema.OffAfterNights):
-            yield (rule.days or math.ceil((rule.hours or 0) / 24)) + 2
+            yield (rule.days or math.ceil((rule.hours or 0) / 24)) + _SHIFT_REACH
 
 
 def _carry_totals(document: Table, ward: Ward, stated: schema.StatedWard) -> None:

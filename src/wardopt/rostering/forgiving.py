@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator, Mapping
 from itertools import product
 
 from wardopt.rostering.evaluator import evaluate
-from wardopt.rostering.infeasible.requirements import is_head_count, parts_of
+from wardopt.rostering.infeasible.requirements import banned_starts, is_head_count, parts_of
 from wardopt.rostering.instance import RosterInstance, days_of, nurses_of
 from wardopt.rostering.roster import Roster
 from wardopt.rostering.rules import (
@@ -17,7 +17,6 @@ from wardopt.rostering.rules import (
     Cell,
     Count,
     Cover,
-    Pattern,
     Rule,
     Term,
     amounts_of,
@@ -95,9 +94,7 @@ def _priced_where_broken(
 
     if not is_broken(part):
         yield part
-    elif isinstance(part, Pattern) and part.max == 0 and part.carry is None and not part.plus:
-        every = range(1 - part.length, instance.days - part.length + 1)
-        starts = every if part.starts is None else part.starts
+    elif (starts := banned_starts(instance, part)) is not None:
         broken = [day for day in starts if is_broken(part.replace(starts=[day]))]
         yield part.replace(starts=broken, weight=weight)
         yield part.replace(starts=[day for day in starts if day not in broken])

@@ -69,6 +69,7 @@ class Rerostering:
     result: Result
     broken: tuple[Violation, ...]
     _differences: list[Difference]
+    _names_its_shortage: bool = False
 
     @property
     def changes(self) -> "pd.DataFrame":
@@ -84,6 +85,11 @@ class Rerostering:
 def differences_of(done: Rerostering) -> list[Difference]:
     """The rows of `changes`, without loading pandas."""
     return done._differences
+
+
+def names_its_shortage(done: Rerostering) -> bool:
+    """Whether the result is infeasible, and its message already says which demands are short."""
+    return done._names_its_shortage
 
 
 def reroster(
@@ -131,14 +137,16 @@ def reroster(
         "initial", joined(twisted, mending.start, added) if twisted else mending.start
     )
     result = solve(whole, method, **settings)
-    if result.status == "infeasible" and (short := what_is_short(mending.instance, result.limits)):
+    short = what_is_short(mending.instance, result.limits) if result.status == "infeasible" else ""
+    if short:
         result = result.replace(message=f"{result.message}\n{short}".strip())
 
     new, judged = result.decision or decision, mending.judged
     new = split_decision(twisted, new)[0] if twisted else new
     violations = problem_of(judged).judge(judged, new).violations if result.feasible else ()
     broken = tuple(found for found in violations if found.hard)
-    return Rerostering(whole, result, broken, [*_differences(ward, old, new, mending.away)])
+    differences = [*_differences(ward, old, new, mending.away)]
+    return Rerostering(whole, result, broken, differences, _names_its_shortage=bool(short))
 
 
 class _Mending(NamedTuple):
@@ -175,7 +183,7 @@ def _mending(
     for nurse, row in start.items():
         later = [day for day in range(frozen_days, instance.days) if (nurse, day) not in off]
         rules += _holding("frozen", nurse, row, range(frozen_days), None)
-        rules += _holding(CHANGE, nurse, row, later, weight)
+        rules += _holding(CHANGE, nurse, row, later, weight, note=CHANGE_NOTE)
     mended = base.replace(rules=rules).model_copy(update={"name": f"{instance.name}, re-rostered"})
     return _Mending(mended, start, base, away)
 
@@ -260,11 +268,25 @@ def _without_requests_to_work(instance: RosterInstance, away: Away) -> RosterIns
 
 
 def _holding(
-    name: str, nurse: str, row: list[str | None], days: Iterable[int], weight: int | None
+    name: str,
+    nurse: str,
+    row: list[str | None],
+    days: Iterable[int],
+    weight: int | None,
+    note: str = "",
 ) -> list[Rule]:
     by_shift: dict[str | None, list[int]] = {}
     for day in days:
         by_shift.setdefault(row[day], []).append(day)
-    like = Cell(name=name, kind="require", nurses=[nurse], shifts=[OFF], weight=weight)
-    note = CHANGE_NOTE if name == CHANGE else ""
-    return [like.replace(days=held, shifts=[shift], note=note) for shift, held in by_shift.items()]
+    return [
+        Cell(
+            name=name,
+            kind="require",
+            nurses=[nurse],
+            days=held,
+            shifts=[shift],
+            weight=weight,
+            note=note,
+        )
+        for shift, held in by_shift.items()
+    ]

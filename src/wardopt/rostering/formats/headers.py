@@ -23,8 +23,10 @@ DATE, NUMBER, WEEKDAY = 3, 2, 1
 
 _SHORTEST_MONTH, _LONGEST_MONTH = 28, 31
 _LEAP_YEAR = 2024
+"""To try a date without a year in, so that 29 February is one."""
+_SERIAL_ZERO = date(1899, 12, 30)
 _SERIAL_DATES = range(20_000, 110_000)
-"""A spreadsheet's dates, when they have lost their format: the days since 30 December 1899."""
+"""A spreadsheet's dates, when they have lost their format: the days since `_SERIAL_ZERO`."""
 _ENGLISH_WEEKDAY = re.compile(
     r"(mo|tu|we|th|fr|sa|su)(n|e|es|d|u|ur|urs|i|t)?(day|nesday|urday|sday)?\.?", re.I
 )
@@ -165,7 +167,7 @@ class Header:
                     return False
             return True
         return all(
-            number == ((on - date(1899, 12, 30)).days if number in _SERIAL_DATES else on.day)
+            number == ((on - _SERIAL_ZERO).days if number in _SERIAL_DATES else on.day)
             for number, on in zip(self._numbers, dates, strict=False)
         )
 

@@ -38,6 +38,7 @@ _HOURS_SHEET = "hours"
 _DAYS_A_PAGE, _ROWS_A_PAGE = 45, 80
 """Beyond these, one page would be too small to read."""
 _A4 = 9
+"""Excel's number for that paper."""
 _DAY_WIDTH = 5
 """Characters. It holds "leave" or a date; a shift with a post is shrunk to fit."""
 _MOST_IN_A_FORMULA = 500
@@ -99,10 +100,8 @@ class _GridSheet:
         self._sheet.write_formula(row, column, f"={text}", style, value)
 
     def _ground(self, day: int) -> dict[str, str]:
-        if day in self._pinup.holidays:
-            return {"bg_color": colours.HOLIDAY}
-        is_shaded = day in self._pinup.weekends and not self._is_outline
-        return {"bg_color": colours.WEEKEND} if is_shaded else {}
+        shade = None if self._is_outline else self._pinup.shade(day)
+        return {"bg_color": shade} if shade else {}
 
     def _labels(self) -> None:
         instance, pinup = self._instance, self._pinup
@@ -262,9 +261,8 @@ def _cover_sheet(book: Book, pinup: PinUp) -> None:
 def _hours_sheet(book: Book, pinup: PinUp) -> None:
     """Each shift's paid hours on each day, which differ when the clocks change."""
     if (ward := pinup.ward) is not None:
-        duties = {str(duty): duty for duty in ward.duties if duty.shift}
         rows = (
-            [shift, *(ward.paid_minutes(day, duties[shift]) / 60 for day in ward.period)]
+            [shift, *(ward.paid_minutes(day, ward.duty_called[shift]) / 60 for day in ward.period)]
             for shift in pinup.instance.shifts
         )
         book.table(

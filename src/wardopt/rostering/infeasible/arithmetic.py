@@ -33,7 +33,7 @@ from wardopt.rostering.rules import (
     count_terms,
     cover_terms,
 )
-from wardopt.rostering.ward.clock.ward import Ward
+from wardopt.rostering.ward.clock.ward import without_a_roster
 from wardopt.rostering.ward.stated import stated_ward
 
 Choice = str | None
@@ -84,7 +84,7 @@ def shortfalls(instance: RosterInstance, parts: Parts, clock: Clock) -> list[Sho
     if not (demands := [*_demands(instance, parts)]):
         return []
     books, found = _Books(instance, parts), []
-    counted = Counter(nurses for demand in demands for nurses, *_ in demand.terms if nurses)
+    counted = {nurses for demand in demands for nurses, *_ in demand.terms if nurses}
     teams = sorted(
         {frozenset(instance.nurses), *counted}, key=lambda team: (-len(team), sorted(team))
     )
@@ -282,6 +282,8 @@ def _lengths(instance: RosterInstance) -> list[dict[Choice, int]]:
     """By day, each choice's paid minutes, or without a ward file 1 for a shift."""
     if (stated := stated_ward(instance)) is None:
         return [{OFF: 0} | dict.fromkeys(instance.shifts, 1)] * instance.days
-    ward = Ward(stated, dict.fromkeys(instance.nurses, [OFF] * instance.days))
-    duties = {duty.shift and str(duty): duty for duty in ward.duties}
-    return [{name: ward.paid_minutes(day, duties[name]) for name in duties} for day in ward.period]
+    ward = without_a_roster(stated)
+    return [
+        {OFF: 0} | {name: ward.paid_minutes(day, duty) for name, duty in ward.duty_called.items()}
+        for day in ward.period
+    ]

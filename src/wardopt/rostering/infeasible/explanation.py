@@ -26,6 +26,9 @@ _MOST_SECONDS_FOR_WHAT_IS_SHORT = 10.0
 _SECONDS_AFTER_ARITHMETIC = 4.0
 """A shortage of hours is the answer already, so the reader shouldn't wait long for the details."""
 _SHARE_FOR_ARITHMETIC = 0.2
+"""Of the time limit. If it finds nothing, most is left for the conflict."""
+_EXTRA_FOR_THE_ROSTER = 0.25
+"""Of the time after the arithmetic: the relaxed ward starts from a roster, so a little will do."""
 
 
 def explain(instance: RosterInstance, seconds: float, relax: bool | None) -> Explanation:
@@ -82,7 +85,7 @@ def _by_arithmetic(
         is_minimal,
         shortages=tuple(sentences),
     )
-    last_clock = Clock(seconds / 4) if relax else None
+    last_clock = Clock(_EXTRA_FOR_THE_ROSTER * seconds) if relax else None
     return _with_relaxation(explanation, instance, parts, relaxation, last_clock)
 
 

@@ -36,14 +36,21 @@ def requirements(instance: RosterInstance) -> list[Rule]:
     )
 
 
+def banned_starts(instance: RosterInstance, part: Rule) -> Sequence[int] | None:
+    """The days from which a pattern simply bans its sequences. None for any other rule."""
+    if not isinstance(part, Pattern) or part.max != 0 or part.carry is not None or part.plus:
+        return None
+    every = range(1 - part.length, instance.days - part.length + 1)
+    return every if part.starts is None else part.starts
+
+
 def by_day(instance: RosterInstance, part: Rule) -> list[Rule]:
     """A banned sequence is a ban for each day, of which a conflict may need just one."""
-    if not isinstance(part, Pattern) or part.max != 0 or part.carry is not None or part.plus:
+    if not isinstance(part, Pattern) or (starts := banned_starts(instance, part)) is None:
         return [part]
-    starts = range(1 - part.length, instance.days - part.length + 1)
     return [
         _with(part, starts=(day,), sequences=(sequence,))
-        for day in (starts if part.starts is None else part.starts)
+        for day in starts
         for sequence in part.sequences
     ]
 

@@ -8,7 +8,7 @@ from wardopt.rostering.infeasible.requirements import nurse_of, span_of
 from wardopt.rostering.instance import RosterInstance, day_name, days_of, nurses_of
 from wardopt.rostering.labels import posts_of
 from wardopt.rostering.rules import OFF, Cell, Count, Cover, Pattern, Rule, Run, cover_terms
-from wardopt.rostering.ward.clock.ward import Ward
+from wardopt.rostering.ward.clock.ward import without_a_roster
 from wardopt.rostering.ward.schema import fair_measure, name_of, team_in_words
 from wardopt.rostering.ward.stated import stated_ward
 
@@ -47,10 +47,9 @@ class Words:
 
     @cached_property
     def _team_names(self) -> dict[frozenset[str], str]:
-        instance = self._instance
-        if (stated := stated_ward(instance)) is None:
+        if (stated := stated_ward(self._instance)) is None:
             return {}
-        ward = Ward(stated, dict.fromkeys(instance.nurses, [OFF] * instance.days))
+        ward = without_a_roster(stated)
         named = filter(None, (entry.nurses for entry in stated.file.demand))
         return {frozenset(ward.team(words)): team_in_words(words) for words in named}
 

@@ -29,6 +29,15 @@ class Staffing(NamedTuple):
     def over(self) -> int:
         return 0 if self.most is None else max(self.there - self.most, 0)
 
+    @property
+    def misses_a_limit(self) -> bool:
+        return bool(self.short or self.over)
+
+    @property
+    def text(self) -> str:
+        """Such as "3/4", for three nurses there and four needed."""
+        return f"{self.there}/{self.least}" if self.least else str(self.there)
+
 
 class Demanded(NamedTuple):
     """One demand on one day."""
@@ -68,7 +77,6 @@ def cover_lines(demands: Iterable[Demanded]) -> list[CoverLine]:
 
 def demands_in_words(ward: Ward, choices: Sequence[str]) -> Iterator[Demanded]:
     """A ward file's, by the clock. `choices` are its instance's shifts."""
-    duties = {str(duty): duty for duty in ward.duties if duty.shift}
     for entry in ward.file.demand:
         team = tuple(ward.team(entry.nurses))
         words = entry.slot or entry.shift, entry.post, schema.team_in_words(entry.nurses or ())
@@ -87,7 +95,7 @@ def demands_in_words(ward: Ward, choices: Sequence[str]) -> Iterator[Demanded]:
                 is_plain = time.duties.keys() == {day}
                 if len(time.there(team, unknown=True)) > there:  # an unknown night may bring them
                     least = None
-            shifts = tuple(choice for choice in choices if duties[choice] in meeting)
+            shifts = tuple(choice for choice in choices if ward.duty_called[choice] in meeting)
             yield Demanded(
                 name, label, day, Staffing(there, least, most), team, shifts if is_plain else None
             )

@@ -94,16 +94,15 @@ def _day_column(pinup: PinUp, day: int) -> _Column:
     ]
     words += map(cell, instance.nurses)
     words += (_staffing(line.by_day.get(day)) for line in pinup.cover)
-    is_shaded = day in pinup.weekends or day in pinup.holidays
+    is_shaded = pinup.shade(day) is not None
     return _Column(words, 1 + (weekday == pinup.first_of_the_week), _SHADE * is_shaded)
 
 
 def _staffing(demand: Demanded | None) -> Word:
     if demand is None:
         return "", ""
-    staffing = demand.staffing
-    text = f"{staffing.there}/{staffing.least}" if staffing.least else str(staffing.there)
-    return (f"!{text}", "bold red") if staffing.short or staffing.over else (text, "dim")
+    text = demand.staffing.text
+    return (f"!{text}", "bold red") if demand.staffing.misses_a_limit else (text, "dim")
 
 
 def _line(label: str, columns: list[_Column], row: int) -> Text:
@@ -121,7 +120,7 @@ def _key(pinup: PinUp) -> str:
     demands = (demand.staffing for line in pinup.cover for demand in line.by_day.values())
     sentences = {
         "Cover is nurses there / needed.": bool(pinup.cover),
-        "! misses a limit.": any(staffing.short or staffing.over for staffing in demands),
+        "! misses a limit.": any(staffing.misses_a_limit for staffing in demands),
         "* is changed.": bool(pinup.changed),
         "A holiday is in brackets.": bool(pinup.holidays),
         key_to(pinup.posts): True,

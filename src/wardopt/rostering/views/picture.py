@@ -64,9 +64,7 @@ def draw_roster(instance: RosterInstance, result: Result) -> Figure:
 
 
 def _ground(pinup: PinUp, day: int) -> str:
-    if day in pinup.holidays:
-        return colours.HOLIDAY
-    return colours.WEEKEND if day in pinup.weekends else "white"
+    return pinup.shade(day) or "white"
 
 
 def _write(axes: Axes, x: float, y: float, text: str, size: float, **look: str) -> None:
@@ -140,12 +138,12 @@ def _cover(axes: Axes, pinup: PinUp, is_roomy: bool) -> None:
     grounds = [to_rgb(_ground(pinup, day)) for day in range(pinup.instance.days)]
     image = np.array([grounds] * len(pinup.cover))
     for row, line in enumerate(pinup.cover):
-        for day, (there, least, _) in ((day, one.staffing) for day, one in line.by_day.items()):
-            staffing = line.by_day[day].staffing
-            if staffing.short or staffing.over:
+        for day, demand in line.by_day.items():
+            staffing = demand.staffing
+            if staffing.misses_a_limit:
                 image[row, day] = to_rgb(colours.SHORT if staffing.short else colours.OVER)
             if is_roomy:
-                _write(axes, day, row, f"{there}/{least}" if least else str(there), 6)
+                _write(axes, day, row, staffing.text, 6)
     axes.imshow(image, aspect="auto", interpolation="none")
     labels = [literal(line.label[:_LONGEST_COVER_LABEL]) for line in pinup.cover]
     axes.set_yticks(range(len(labels)), labels, fontsize=7)

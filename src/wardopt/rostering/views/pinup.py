@@ -6,6 +6,7 @@ from wardopt.rostering.instance import RosterInstance, days_of, provenance_of
 from wardopt.rostering.labels import CHANGE, CHANGE_NOTE, plain_shifts, posts_of, week_of
 from wardopt.rostering.roster import Roster
 from wardopt.rostering.rules import Cell
+from wardopt.rostering.views import colours
 from wardopt.rostering.views.cover import (
     CoverLine,
     Demanded,
@@ -40,6 +41,12 @@ class PinUp:
 
     def weekday(self, day: int) -> int:
         return (self.instance.first_weekday + day) % 7
+
+    def shade(self, day: int) -> str | None:
+        """The colour behind a holiday or a weekend's day."""
+        if day in self.holidays:
+            return colours.HOLIDAY
+        return colours.WEEKEND if day in self.weekends else None
 
     def word(self, nurse: str, day: int) -> str | None:
         """Her shift, or else why she has none. None is a plain day off."""
@@ -91,7 +98,7 @@ class PinUp:
     @cached_property
     def cover(self) -> list[CoverLine]:
         def misses(line: CoverLine) -> bool:
-            return any(one.staffing.short or one.staffing.over for one in line.by_day.values())
+            return any(one.staffing.misses_a_limit for one in line.by_day.values())
 
         lines = cover_lines(self.demands)
         return (

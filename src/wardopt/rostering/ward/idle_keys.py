@@ -41,9 +41,11 @@ def report_idle_keys(parts: Sequence[tuple[Source, Any]]) -> None:
 
 def _in_another_year(entry: Any, file: schema.WardFile) -> Iterator[tuple[str, str]]:
     """Dates outside the period are usual. One that misses it by just a year may be mistyped."""
+    if file.days >= _YEAR // 2:  # then most dates of the next year would be suspects
+        return
     for key in ("days", "leave", "holidays"):
         words = getattr(entry, key, None)
-        for word in map(str, words if isinstance(words, list) and file.days < _YEAR // 2 else ()):
+        for word in map(str, words if isinstance(words, list) else ()):
             if any(letter.isdigit() for letter in word):
                 days = days_about(word, file.start, file.days, RECENT_DAYS)
                 is_outside = days.stop <= -RECENT_DAYS or days.start >= file.days

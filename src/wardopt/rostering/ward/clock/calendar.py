@@ -23,7 +23,7 @@ class Calendar:
         self.file, self.period = file, range(file.days)
         self._week_starts, self.weekend = file.week()
         self._past = max(RECENT_DAYS, *(len(nurse.history) for nurse in file.nurse))
-        reach = self._past + max([7, *map(_days_spanned, file.rule)]) + file.days * file.cyclic
+        reach = self._past + max([7, *map(days_spanned, file.rule)]) + file.days * file.cyclic
         self.timeline = range(-reach, file.days + reach)
         """Every day that a rule can ask about."""
         self.rostered = self.timeline if file.cyclic else self.period
@@ -139,7 +139,7 @@ class Calendar:
         return f"{WEEKDAY_NAMES[shown.weekday()][:3]} {shown:%H:%M}"
 
 
-def _days_spanned(rule: object) -> int:
+def days_spanned(rule: object) -> int:
     """By a rolling window or a sequence, which may reach that far outside the known days."""
     return (getattr(rule, "rolling", None) or 0) + len(getattr(rule, "sequence", ()))
 

@@ -42,7 +42,8 @@ class Ward(Calendar):
         self.shifts = {shift.name: shift for shift in file.shift}
         self.duties = [OFF, *(Duty(s, p.name) for s in self.shifts for p in file.post)]
         self.duties += map(Duty, self.shifts)
-        named = {str(duty): duty for duty in self.duties if duty.shift}
+        named = self.duty_called = {str(duty): duty for duty in self.duties if duty.shift}
+        """By its name among the instance's shifts, such as "N/charge"."""
         self.known: dict[str, dict[int, Duty]] = {}
         """Each nurse's history and roster, in order. Her other days are unknown."""
         self.leave = {name: {*self.days_named(nurse.leave)} for name, nurse in self.nurses.items()}
@@ -165,6 +166,11 @@ class Ward(Calendar):
 
     def shift_on(self, nurse: str, day: int) -> str:
         return f"{WEEKDAY_NAMES[self.weekday(day)]}'s {self.known[nurse][day]}"
+
+
+def without_a_roster(stated: schema.StatedWard) -> Ward:
+    """For asking about its teams and its shifts. Everybody is off throughout."""
+    return Ward(stated, {nurse.name: [None] * stated.file.days for nurse in stated.file.nurse})
 
 
 def in_hours(minutes: float) -> str:

@@ -109,7 +109,8 @@ def _alike(
     """
     ward = out.ward
     for window in windows:
-        near = range(window.start - 6, window.stop + 6) if is_personal else window
+        reach = 6 if is_personal else 0  # the rest of a week, on each side
+        near = range(window.start - reach, window.stop + reach)
 
         def case(nurse: str, window: range = window, near: range = near) -> Hashable:
             is_special = ward.sick[nurse] or ward.not_employed[nurse]

@@ -22,7 +22,8 @@ _MOST_WAYS = 1000
 def wanted(out: Primitives, rule: Wanted) -> None:
     ward, length = out.ward, len(rule.sequence)
     sequence = " then ".join(" or ".join(words) for words in rule.sequence)
-    her_matches(ward, "", rule.sequence, ())  # checks the words, even if the rule has no nurse
+    for words in rule.sequence:  # an unknown word is refused, even if the rule has no nurse
+        ward.choices(words)
     for window in ward.windows(rule.per, None):
         has_no_edge = ward.is_cyclic and rule.per == "period"
         starts = window if has_no_edge else range(window.start, window.stop - length + 1)
